@@ -1,0 +1,136 @@
+# make deps    install what building and testing need (Debian and Ubuntu)
+# make         build build/epdwave and the stand-in libusb
+# make demo    upload a shipped waveform to an emulated panel, and write its picture
+# make test    run the tests; with SANITIZE=1, under ASan and UBSan in build/sanitize
+# make lint    check formatting, clang-tidy, strict warnings and the manual pages
+# make format  reformat the C and Python sources
+
+BUILD_PACKAGES := gcc libc6-dev pkg-config libftdi1-dev libusb-1.0-0-dev libcjson-dev libpng-dev
+TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema python3-pil sigrok-cli
+LINT_PACKAGES := clang-format clang-tidy mandoc black pyflakes3
+
+# Debian's own, which sees the python3-* packages.
+PYTHON ?= /usr/bin/python3
+CFLAGS ?= -O2 -g
+
+ifdef SANITIZE
+BUILD ?= build/sanitize
+SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+              -fno-omit-frame-pointer
+endif
+BUILD ?= build
+
+WARNINGS := -Wall -Wextra
+STRICT_WARNINGS := -Werror -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wwrite-strings -Wundef \
+                   -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla -Wdouble-promotion \
+                   -Wimplicit-fallthrough -Wnull-dereference -Wduplicated-cond -Wlogical-op
+
+# The shell asks pkg-config when a recipe runs, by which time `make deps test` has installed it.
+package_flags = $$(pkg-config --cflags $(1) | sed 's/-I/-isystem /g')
+package_libs = $$(pkg-config --libs $(1))
+PACKAGES := libftdi1 libusb-1.0 libcjson libpng
+LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -I. $(call package_flags,$(PACKAGES))
+COMPILE = $(CC) $(LANGUAGE) $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(SANITIZERS) -fPIC -fvisibility=hidden
+LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS)
+
+sources = $(sort $(shell find $(1) -name '$(2)'))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1),$(2)))
+
+PRODUCT := lutlang programmer tools
+LIBRARIES := $(BUILD)/libprogrammer.a $(BUILD)/liblutlang.a
+PROGRAM := $(BUILD)/epdwave
+STAND_IN := $(BUILD)/usb/libusb-1.0.so.0
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(call sources,tests,test_*.c))
+C_FILES := $(call sources,$(PRODUCT) tests,*.[ch])
+
+.PHONY: all deps lint-deps demo test lint format strict tidy clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: $(PROGRAM) $(STAND_IN)
+
+define install_packages
+	@missing=$$(for p in $(1); do dpkg -s $$p 2>/dev/null | grep -q 'ok installed' || echo $$p; done); \
+	if [ -n "$$missing" ]; then \
+	    sudo=$$([ "$$(id -u)" = 0 ] || echo sudo); \
+	    $$sudo apt-get update -qq && \
+	    $$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing; \
+	fi
+endef
+
+deps:
+	$(call install_packages,$(BUILD_PACKAGES) $(TEST_PACKAGES))
+
+lint-deps:
+	$(call install_packages,$(LINT_PACKAGES))
+
+# With -j, `make deps test` must still install before it compiles.
+$(BUILD)/obj/%.o: %.c Makefile | $(filter deps,$(MAKECMDGOALS))
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(COMPILE) -MMD -MP -c $< -o $@
+
+$(BUILD)/obj/tests/%.o: WARNINGS += -Wno-unused-parameter
+
+$(BUILD)/embedded.c: lutlang/base/embed.sh $(wildcard waveforms/panels/*.json) waveforms/panels
+	@mkdir -p $(@D)
+	@sh $< embedded_panels $(sort $(filter %.json,$^)) >$@
+
+$(BUILD)/liblutlang.a: $(call objects,lutlang,*.c) $(BUILD)/obj/$(BUILD)/embedded.o
+$(BUILD)/libprogrammer.a: $(call objects,programmer,*.c)
+$(LIBRARIES):
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(PROGRAM): $(call objects,tools,*.c) $(LIBRARIES)
+	@echo "LD $@"
+	@$(LINK) $^ $(call package_libs,$(PACKAGES)) -lm -o $@
+
+$(STAND_IN): $(call objects,tests/usb,*.c) $(LIBRARIES)
+	@mkdir -p $(@D)
+	@echo "LD $@"
+	@$(LINK) -shared -Wl,-soname,$(@F) $^ $(call package_libs,libcjson) -lm -o $@
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(call objects,tests/support,*.c) $(LIBRARIES)
+	@mkdir -p $(@D)
+	@$(LINK) $^ $(call package_libs,$(PACKAGES) cmocka) -lm -o $@
+
+DEMO := $(BUILD)/demo
+demo: $(PROGRAM)
+	@mkdir -p $(DEMO)
+	$(PROGRAM) compile waveforms/htew027c44.lut -o $(DEMO)/tables.h
+	$(PROGRAM) sim new $(DEMO)/unit.sim --panel htew027c44
+	$(PROGRAM) upload waveforms/htew027c44.lut -d sim:$(DEMO)/unit.sim
+	$(PROGRAM) sim image $(DEMO)/unit.sim -o $(DEMO)/glass.png
+	@echo "The tables are in $(DEMO)/tables.h, and the picture is in $(DEMO)/glass.png."
+
+test: all $(UNIT_TESTS)
+	@failed=0; for suite in $(UNIT_TESTS); do $$suite || failed=1; done; exit $$failed
+	EPDWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/cli/run.py
+
+lint: strict tidy
+	@clang-format --dry-run --Werror $(C_FILES)
+	black --quiet --check --diff --line-length 100 tests
+	pyflakes3 tests
+	mandoc -T lint -W warning man/*
+
+strict:
+	@$(MAKE) --no-print-directory BUILD=build/strict WARNINGS='$(WARNINGS) $(STRICT_WARNINGS)' \
+	    build/strict/epdwave
+
+tidy: $(patsubst %.c,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
+
+build/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
+	@mkdir -p $(@D)
+	@echo "TIDY $<"
+	@clang-tidy --quiet $< -- $(LANGUAGE) 2>$@.log || { cat $@.log; exit 1; }
+	@touch $@
+
+format:
+	@clang-format -i $(C_FILES)
+	black --quiet --line-length 100 tests
+
+clean:
+	rm -rf build
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,183 @@
+#include "lutlang/base/diag.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* How much of a long line is shown on either side of the place. */
+enum { EXCERPT_CONTEXT_BYTES = 100 };
+
+static bool continues_character(char byte)
+{
+    return ((uint8_t)byte & 0xC0) == 0x80;
+}
+
+static uint32_t count_characters(const char *from, const char *to)
+{
+    uint32_t count = 0;
+    for (; from < to; from++)
+        count += !continues_character(*from);
+    return count;
+}
+
+uint32_t place_line(struct place place)
+{
+    uint32_t line = 1;
+    const char *at = place.source->text;
+    const char *const end = at + MIN(place.offset, place.source->length);
+    for (; (at = memchr(at, '\n', (size_t)(end - at))); at++)
+        line++;
+    return line;
+}
+
+struct place place_span(struct place first, struct place last)
+{
+    first.length = last.offset + last.length - first.offset;
+    return first;
+}
+
+static void locate(struct diag *diag, struct place place)
+{
+    const char *const text = place.source->text;
+    const char *const at = text + MIN(place.offset, place.source->length);
+    const char *start = at;
+    while (start > text && start[-1] != '\n')
+        start--;
+    const char *end = at + strcspn(at, "\n");
+
+    diag->file = strdup(place.source->name);
+    diag->line = place_line(place);
+    diag->column = count_characters(start, at) + 1;
+
+    if (at - start > EXCERPT_CONTEXT_BYTES)
+        start = at - EXCERPT_CONTEXT_BYTES;
+    if (end - at > EXCERPT_CONTEXT_BYTES)
+        end = at + EXCERPT_CONTEXT_BYTES;
+    while (start < at && continues_character(*start))
+        start++;
+    while (continues_character(*end))
+        end++;
+    diag->excerpt = strndup(start, (size_t)(end - start));
+    diag->caret_column = count_characters(start, at);
+    diag->caret_width = count_characters(at, at + MIN(place.length, (size_t)(end - at)));
+}
+
+static void diag_free(struct diag *diag)
+{
+    free(diag->message);
+    free(diag->file);
+    free(diag->excerpt);
+}
+
+static bool same_text(const char *a, const char *b)
+{
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static bool is_listed(const struct diags *diags, const struct diag *diag)
+{
+    for (size_t i = 0; i < diags->count; i++) {
+        const struct diag *other = &diags->items[i];
+        if (other->line == diag->line && other->column == diag->column &&
+            same_text(other->message, diag->message) && same_text(other->file, diag->file))
+            return true;
+    }
+    return false;
+}
+
+/* A full list still takes its first error, so that a failure is never left unexplained. */
+static bool has_room(const struct diags *diags, enum severity severity)
+{
+    return diags->count < DIAGS_MAX || (severity == SEVERITY_ERROR && diags->errors == 0);
+}
+
+/* Takes over the strings of `diag`. */
+static void keep(struct diags *diags, struct diag diag)
+{
+    struct diag *items = NULL;
+    if (!is_listed(diags, &diag)) {
+        if (diag.message && has_room(diags, diag.severity))
+            items = realloc(diags->items, (diags->count + 1) * sizeof *items);
+        diags->dropped += !items;
+    }
+    diags->errors += diag.severity == SEVERITY_ERROR;
+    if (!items) {
+        diag_free(&diag);
+        return;
+    }
+    diags->items = items;
+    items[diags->count++] = diag;
+}
+
+void diag_vadd(struct diags *diags, enum severity severity, struct place place, const char *format,
+               va_list arguments)
+{
+    if (!has_room(diags, severity)) {
+        diags->errors += severity == SEVERITY_ERROR;
+        diags->dropped++;
+        return;
+    }
+    struct buffer message = {0};
+    buffer_vprintf(&message, format, arguments);
+    struct diag diag = {.severity = severity, .message = message.data};
+    if (place.source)
+        locate(&diag, place);
+    keep(diags, diag);
+}
+
+void diag_add(struct diags *diags, enum severity severity, struct place place, const char *format,
+              ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    diag_vadd(diags, severity, place, format, arguments);
+    va_end(arguments);
+}
+
+static char *copy_text(const char *text)
+{
+    return text ? strdup(text) : NULL;
+}
+
+void diags_append(struct diags *diags, const struct diags *more)
+{
+    for (size_t i = 0; i < more->count; i++) {
+        struct diag copy = more->items[i];
+        copy.message = copy_text(copy.message);
+        copy.file = copy_text(copy.file);
+        copy.excerpt = copy_text(copy.excerpt);
+        keep(diags, copy);
+    }
+    diags->dropped += more->dropped;
+}
+
+void diags_free(struct diags *diags)
+{
+    for (size_t i = 0; i < diags->count; i++)
+        diag_free(&diags->items[i]);
+    free(diags->items);
+    *diags = (struct diags){0};
+}
+
+const char *severity_name(enum severity severity)
+{
+    static const char *const names[] = {"note", "warning", "error"};
+    return names[severity];
+}
+
+void diag_render(const struct diag *diag, const char *program_name, struct buffer *out)
+{
+    buffer_one_line(out, diag->file ? diag->file : program_name);
+    if (diag->file)
+        buffer_printf(out, ":%u:%u", diag->line, diag->column);
+    buffer_printf(out, ": %s: ", severity_name(diag->severity));
+    buffer_one_line(out, diag->message);
+    buffer_byte(out, '\n');
+    if (!diag->excerpt)
+        return;
+    buffer_printf(out, "%5u | ", diag->line);
+    buffer_one_line(out, diag->excerpt);
+    buffer_printf(out, "\n      | %*s^", (int)diag->caret_column, "");
+    for (uint32_t i = 1; i < diag->caret_width; i++)
+        buffer_byte(out, '~');
+    buffer_byte(out, '\n');
+}

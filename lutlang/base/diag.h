@@ -1,0 +1,68 @@
+/* Messages for the user, collected by the libraries and printed by the program. */
+#ifndef LUTLANG_BASE_DIAG_H
+#define LUTLANG_BASE_DIAG_H
+
+#include "lutlang/base/buffer.h"
+#include "lutlang/base/status.h"
+
+/* A named text: a file, or a value from the command line. */
+struct source {
+    const char *name;
+    const char *text; /* UTF-8 with LF line ends, NUL-terminated */
+    size_t length;
+};
+
+/* A stretch of a source. Without a source, a message has no place. */
+struct place {
+    const struct source *source;
+    uint32_t offset, length;
+};
+
+#define NOWHERE ((struct place){0})
+
+enum severity { SEVERITY_NOTE, SEVERITY_WARNING, SEVERITY_ERROR };
+
+/* Owns its strings, so it outlives the source that it points into. */
+struct diag {
+    enum severity severity;
+    char *message;
+    char *file;            /* NULL without a place */
+    uint32_t line, column; /* from 1; a column counts characters */
+    char *excerpt;         /* the source line, or the part of a long one around the place */
+    uint32_t caret_column, caret_width; /* within the excerpt, from 0 */
+};
+
+enum { DIAGS_MAX = 100 };
+
+/* A zeroed list is empty and ready. A message that is already in the list is not added again. */
+struct diags {
+    struct diag *items;
+    size_t count;
+    size_t dropped; /* messages beyond DIAGS_MAX, or for which there was no memory */
+    size_t errors;  /* every error reported, kept or not: compare before and after a stage */
+};
+
+void diag_add(struct diags *diags, enum severity severity, struct place place, const char *format,
+              ...) PRINTF_LIKE(4, 5);
+void diag_vadd(struct diags *diags, enum severity severity, struct place place, const char *format,
+               va_list arguments) PRINTF_LIKE(4, 0);
+void diags_append(struct diags *diags, const struct diags *more);
+void diags_free(struct diags *diags);
+
+/* Report an error and yield the status to return. */
+#define FAIL_AT(diags, place, ...)                                                                 \
+    (diag_add(diags, SEVERITY_ERROR, place, __VA_ARGS__), (enum status)ST_INPUT)
+#define FAIL(diags, result, ...)                                                                   \
+    (diag_add(diags, SEVERITY_ERROR, NOWHERE, __VA_ARGS__), (enum status)(result))
+#define FAIL_NO_MEMORY(diags) FAIL(diags, ST_INPUT, "out of memory: the input is too large")
+
+const char *severity_name(enum severity severity);
+
+/* "file:line:column: severity: message", then the excerpt with a caret under the place. */
+void diag_render(const struct diag *diag, const char *program_name, struct buffer *out);
+
+/* The place that runs from the start of `first` to the end of `last`. */
+struct place place_span(struct place first, struct place last);
+uint32_t place_line(struct place place);
+
+#endif

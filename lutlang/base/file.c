@@ -1,0 +1,149 @@
+#include "lutlang/base/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MAX_TEMPORARY_NAMES = 100 };
+
+static enum status read_all(int fd, const char *path, size_t max_mib, struct buffer *out,
+                            struct diags *diags)
+{
+    char chunk[16384];
+    ssize_t length;
+    while ((length = read(fd, chunk, sizeof chunk)) > 0) {
+        if (out->length + (size_t)length > max_mib << 20)
+            return FAIL(diags, ST_INPUT, "%s is larger than the limit of %zu MiB", path, max_mib);
+        buffer_add(out, chunk, (size_t)length);
+        if (out->failed)
+            return FAIL_NO_MEMORY(diags);
+    }
+    if (length < 0)
+        return FAIL(diags, ST_INPUT, "cannot read %s: %s", path, strerror(errno));
+    return ST_OK;
+}
+
+enum status file_read(const char *path, size_t max_mib, struct buffer *out, struct diags *diags)
+{
+    if (strcmp(path, "-") == 0)
+        return read_all(STDIN_FILENO, "standard input", max_mib, out, diags);
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return FAIL(diags, ST_INPUT, "cannot read %s: %s", path, strerror(errno));
+    const enum status status = read_all(fd, path, max_mib, out, diags);
+    close(fd);
+    return status;
+}
+
+static int create_temporary(struct output_file *file)
+{
+    for (int attempt = 0; attempt < MAX_TEMPORARY_NAMES; attempt++) {
+        struct buffer name = {0};
+        buffer_printf(&name, "%s.%ld-%d.tmp", file->path, (long)getpid(), attempt);
+        const int fd = open(buffer_text(&name), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        const int error = errno;
+        if (fd >= 0) {
+            file->temporary_path = name.data;
+            return fd;
+        }
+        buffer_free(&name);
+        errno = error;
+        if (error != EEXIST)
+            break;
+    }
+    return -1;
+}
+
+static int open_destination(struct output_file *file, const char *path)
+{
+    struct stat existing;
+    const bool exists = stat(path, &existing) == 0;
+    const bool replaceable = !exists || S_ISREG(existing.st_mode);
+    /* A symbolic link stays one: its target is what gets replaced. */
+    file->path = exists && replaceable ? realpath(path, NULL) : strdup(path);
+    if (!file->path)
+        return -1;
+    if (!replaceable)
+        return open(path, O_WRONLY | O_CLOEXEC);
+    if (exists && access(path, W_OK) != 0)
+        return -1;
+    const int fd = create_temporary(file);
+    if (fd >= 0 && exists)
+        fchmod(fd, existing.st_mode & 0777);
+    return fd;
+}
+
+enum status output_open(struct output_file *file, const char *path, struct diags *diags)
+{
+    *file = (struct output_file){0};
+    const int fd = open_destination(file, path);
+    if (fd >= 0)
+        file->stream = fdopen(fd, "wb");
+    if (file->stream)
+        return ST_OK;
+    const enum status status = FAIL(diags, ST_INPUT, "cannot write %s: %s", path, strerror(errno));
+    if (fd >= 0)
+        close(fd);
+    output_discard(file);
+    return status;
+}
+
+static bool finish_writing(struct output_file *file)
+{
+    if (fflush(file->stream) != 0 || ferror(file->stream))
+        return false;
+    if (!file->temporary_path)
+        return true;
+    if (fsync(fileno(file->stream)) != 0 || rename(file->temporary_path, file->path) != 0)
+        return false;
+    free(file->temporary_path);
+    file->temporary_path = NULL;
+    return true;
+}
+
+enum status output_commit(struct output_file *file, struct diags *diags)
+{
+    enum status status = ST_OK;
+    if (!finish_writing(file))
+        status = FAIL(diags, ST_INPUT, "cannot write %s: %s", file->path, strerror(errno));
+    output_discard(file);
+    return status;
+}
+
+void output_discard(struct output_file *file)
+{
+    if (file->stream)
+        fclose(file->stream);
+    if (file->temporary_path)
+        unlink(file->temporary_path);
+    free(file->temporary_path);
+    free(file->path);
+    *file = (struct output_file){0};
+}
+
+enum status file_write(const char *path, const struct buffer *contents, struct diags *diags)
+{
+    if (contents->failed)
+        return FAIL_NO_MEMORY(diags);
+    struct output_file file;
+    TRY(output_open(&file, path, diags));
+    fwrite(buffer_text(contents), 1, contents->length, file.stream);
+    return output_commit(&file, diags);
+}
+
+bool file_is_same(const char *path, const char *other_path)
+{
+    struct stat a;
+    struct stat b;
+    return stat(path, &a) == 0 && stat(other_path, &b) == 0 && S_ISREG(a.st_mode) &&
+           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+const char *file_extension(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && !strchr(dot, '/') ? dot + 1 : "";
+}

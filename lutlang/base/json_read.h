@@ -1,0 +1,55 @@
+/*
+ * Strict JSON input on top of cJSON: every error has a line and a column, and what cJSON lets pass
+ * (repeated keys, 012, strings cut short by \u0000) does not.
+ *
+ * The getters report a missing or unsuitable value and return a harmless one, so that a reader can
+ * take every field in turn, report all that is wrong, and ask `json_finish` once.
+ */
+#ifndef LUTLANG_BASE_JSON_READ_H
+#define LUTLANG_BASE_JSON_READ_H
+
+#include "lutlang/base/diag.h"
+
+#include <cJSON.h>
+
+struct json_reader {
+    const struct source *source;
+    cJSON *root;
+    struct diags *diags;
+    size_t errors_before;
+};
+
+enum status json_parse(struct json_reader *reader, const struct source *source,
+                       struct diags *diags);
+
+/* Frees the document. Fails if any getter did. */
+enum status json_finish(struct json_reader *reader);
+
+struct place json_place(const struct json_reader *reader, const cJSON *item);
+void json_error(struct json_reader *reader, const cJSON *item, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+/* NULL if the key is absent; `json_required` also reports that. */
+const cJSON *json_optional(const cJSON *object, const char *key);
+const cJSON *json_required(struct json_reader *reader, const cJSON *object, const char *key);
+
+/* The getters take NULL for an absent item without a further word. */
+
+/* `item` if it is an object, else NULL. Reports keys outside `keys`, if that list is given. */
+const cJSON *json_object(struct json_reader *reader, const cJSON *item, const char *const *keys);
+const cJSON *json_array(struct json_reader *reader, const cJSON *item);
+const char *json_string(struct json_reader *reader, const cJSON *item);
+bool json_bool(struct json_reader *reader, const cJSON *item);
+int64_t json_integer(struct json_reader *reader, const cJSON *item, int64_t min, int64_t max);
+
+/* A number from `min` to `max`, in thousandths: volts as millivolts, and so on. */
+int32_t json_milli(struct json_reader *reader, const cJSON *item, double min, double max);
+
+/* The index of a string in a NULL-terminated list; 0 if it is not there. */
+int json_choice(struct json_reader *reader, const cJSON *item, const char *const *names);
+
+/* Checks an object's "schema" against the newest version of this kind of file that we read. */
+bool json_schema_version(struct json_reader *reader, const cJSON *object, const char *kind,
+                         int newest);
+
+#endif

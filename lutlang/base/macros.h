@@ -1,0 +1,13 @@
+#ifndef LUTLANG_BASE_MACROS_H
+#define LUTLANG_BASE_MACROS_H
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define CLAMP(value, low, high) MIN(MAX(value, low), high)
+#define CEIL_DIV(a, b) (((a) + (b)-1) / (b))
+#define BIT(n) (1U << (n))
+
+#define PRINTF_LIKE(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
+
+#endif

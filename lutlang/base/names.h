@@ -1,0 +1,30 @@
+/* Looking a name up among the ones that would do, and saying what was meant when it is not there.
+ */
+#ifndef LUTLANG_BASE_NAMES_H
+#define LUTLANG_BASE_NAMES_H
+
+#include "lutlang/base/diag.h"
+
+/* Offer it every valid name, then report. Start with `{.wanted = name}`. */
+struct suggester {
+    const char *wanted;
+    const char *closest;
+    size_t closest_distance;
+    size_t offered;
+    struct buffer choices;
+};
+
+void suggester_offer(struct suggester *suggester, const char *name);
+
+/* "unknown KIND 'name'", then the likely spelling or else the choices. Frees the suggester. */
+void suggester_report(struct suggester *suggester, const char *kind, struct place place,
+                      struct diags *diags);
+
+/* The index of `wanted` in a NULL-terminated list, ignoring letter case; -1 if it is not there. */
+int name_index(const char *const *names, const char *wanted);
+
+/* As name_index, and reports a name that is not there. */
+int name_lookup(const char *const *names, const char *wanted, const char *kind, struct place place,
+                struct diags *diags);
+
+#endif

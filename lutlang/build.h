@@ -1,0 +1,42 @@
+/* The compiler from end to end: a source in, and tables out for each waveform in each band. */
+#ifndef LUTLANG_BUILD_H
+#define LUTLANG_BUILD_H
+
+#include "lutlang/chips/fit.h"
+
+enum { MAX_SOURCE_MIB = 2, MAX_BANDS_IN_SOURCE = 1024 };
+
+/* All optional. */
+struct build_options {
+    const char *panel_name, *chip_name; /* instead of the source's own */
+    const struct panel *fallback_panel; /* for a source that names its chip only, or nothing */
+    const char *waveform_name;          /* build this one only */
+    bool first_only;                    /* without a name, build the first only */
+    const char *const *definitions;     /* "param=value" */
+    size_t definition_count;
+    struct setting_value vcom; /* instead of the source's own */
+};
+
+struct build {
+    struct arena arena; /* holds everything below */
+    const struct source *source;
+    struct target target;
+    struct compiled *items; /* in source order; the bands of a waveform are neighbours */
+    size_t count;
+};
+
+/* `build` starts zeroed, and needs freeing whether or not these succeed. */
+enum status build_file(struct build *build, const char *path, const struct build_options *options,
+                       struct diags *diags);
+enum status build_text(struct build *build, const char *name, const char *text,
+                       const struct build_options *options, struct diags *diags);
+void build_free(struct build *build);
+
+/* The band of the first waveform that holds at a temperature. Of several, the last, as on a chip.
+ */
+const struct compiled *build_band_at(const struct build *build, int32_t temperature_mc);
+
+/* Reports that no band holds there, listing those there are. */
+void build_report_no_band(const struct build *build, int32_t temperature_mc, struct diags *diags);
+
+#endif

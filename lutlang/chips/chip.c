@@ -1,0 +1,60 @@
+#include "lutlang/chips/chip.h"
+
+#include "lutlang/base/names.h"
+
+#include <strings.h>
+
+const char *const evidence_names[] = {"unknown", "public drivers", "sibling's datasheet",
+                                      "own datasheet", NULL};
+const char *const operation_names[] = {"tables", "rails",      "frame rate", "upload",
+                                       "probe",  "busy times", NULL};
+
+const struct chip *chip_named(const char *name)
+{
+    for (const struct chip *const *chip = chips; *chip; chip++)
+        if (strcasecmp((*chip)->name, name) == 0 || name_index((*chip)->aliases, name) >= 0)
+            return *chip;
+    return NULL;
+}
+
+enum status chip_find(const char *name, struct place place, const struct chip **out,
+                      struct diags *diags)
+{
+    *out = chip_named(name);
+    if (*out)
+        return ST_OK;
+    struct suggester suggester = {.wanted = name};
+    for (const struct chip *const *chip = chips; *chip; chip++) {
+        suggester_offer(&suggester, (*chip)->name);
+        for (const char *const *alias = (*chip)->aliases; *alias; alias++)
+            suggester_offer(&suggester, *alias);
+    }
+    suggester_report(&suggester, "chip", place, diags);
+    return ST_INPUT;
+}
+
+static const struct command *find_command(const struct command *list, uint8_t opcode)
+{
+    for (; list && list->name; list++)
+        if (list->opcode == opcode)
+            return list;
+    return NULL;
+}
+
+const struct command *chip_command(const struct chip *chip, uint8_t opcode)
+{
+    const struct command *own = find_command(chip->own_commands, opcode);
+    return own ? own : find_command(chip->family_commands, opcode);
+}
+
+bool chip_command_burns(const struct chip *chip, uint8_t opcode)
+{
+    const struct command *command = chip_command(chip, opcode);
+    return command && (command->flags & COMMAND_BURNS);
+}
+
+struct label command_label(const struct chip *chip, uint8_t opcode)
+{
+    const struct command *command = chip_command(chip, opcode);
+    return label_printf("%02Xh (%s)", opcode, command ? command->name : "not in the datasheet");
+}

@@ -1,0 +1,113 @@
+/* What we know about each controller, and how we know it. The facts are in chip_table.c. */
+#ifndef LUTLANG_CHIPS_CHIP_H
+#define LUTLANG_CHIPS_CHIP_H
+
+#include "lutlang/chips/commands.h"
+#include "lutlang/chips/format.h"
+
+/* Where a setting lies in a register. With no mask, it has no register. */
+struct field {
+    uint8_t command, offset, mask;
+};
+
+/* A register that holds settings, with the values of its other bits. */
+struct settings_register {
+    uint8_t command, length;
+    uint8_t fixed_bits[5];
+};
+
+/* Evenly spaced codes for evenly spaced voltages. */
+struct voltage_run {
+    uint8_t first_code, last_code, code_step;
+    int32_t first_mv, step_mv;
+};
+
+/* A chip lacks a rail that has no runs. One with a run but no field is fixed. */
+struct rail {
+    struct field field;
+    uint8_t reset_code;
+    struct voltage_run runs[2];
+};
+
+struct rate_scale {
+    struct field field; /* none if the rate is part of the table */
+    uint16_t default_code, max_code;
+    uint32_t (*millihertz)(uint16_t code); /* 0 where the rate is unknown */
+    bool (*is_doubtful)(uint16_t code);    /* optional: codes that we read but never choose */
+    bool mostly_unpublished; /* so the nearest known rate is no stand-in for another */
+};
+
+struct ending_codes {
+    struct field field;
+    uint8_t reset_code;
+    uint8_t codes[2]; /* by enum ending */
+};
+
+/* Minimum times on the serial bus. */
+struct bus_timing {
+    uint16_t period_ns, clock_high_low_ns;
+    uint16_t data_setup_ns, data_hold_ns;
+    uint16_t cs_setup_ns, cs_hold_ns, cs_high_ns;
+};
+
+enum evidence { EVIDENCE_UNKNOWN, EVIDENCE_DRIVERS, EVIDENCE_SIBLING, EVIDENCE_DATASHEET };
+
+enum operation {
+    OPERATION_TABLES,
+    OPERATION_RAILS,
+    OPERATION_RATE,
+    OPERATION_UPLOAD,
+    OPERATION_PROBE,
+    OPERATION_BUSY_TIMES,
+    OPERATION_COUNT,
+};
+
+extern const char *const evidence_names[];
+extern const char *const operation_names[];
+
+struct backing {
+    enum evidence evidence;
+    const char *note;
+};
+
+struct chip {
+    const char *name;
+    const char *aliases[3]; /* NULL-terminated */
+    const char *datasheet;
+    uint16_t sources, gates;
+
+    const struct table_format *format;
+    struct settings_register settings_registers[5]; /* ends at a zero length */
+    struct rail rails[RAIL_COUNT];
+    const struct rate_scale *rate;
+    struct ending_codes ending;
+
+    enum command_set command_set;
+    const struct command *own_commands, *family_commands;
+    struct bus_timing write_timing, read_timing;
+    bool busy_is_high;
+    bool cs_per_byte;                   /* CS must rise between bytes */
+    bool stores_vcom;                   /* it loads the unit's VCOM by itself */
+    uint8_t x_unit_bits;                /* SSD: how many pixels one step of the x address covers */
+    uint8_t sleep_code;                 /* the data byte of the deep-sleep command */
+    uint8_t resolution_bits;            /* UC: the RES bits of R00h that drivers use */
+    uint16_t power_on_ms, power_off_ms; /* typical */
+
+    struct backing backing[OPERATION_COUNT];
+};
+
+extern const struct chip *const chips[]; /* NULL-terminated */
+
+/* By name or alias, ignoring letter case. */
+const struct chip *chip_named(const char *name);
+enum status chip_find(const char *name, struct place place, const struct chip **out,
+                      struct diags *diags);
+
+/* NULL if the chip has no such command. */
+const struct command *chip_command(const struct chip *chip, uint8_t opcode);
+bool chip_command_burns(const struct chip *chip, uint8_t opcode);
+
+/* "20h (run update sequence)". */
+struct label command_label(const struct chip *chip, uint8_t opcode);
+
+#endif

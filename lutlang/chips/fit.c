@@ -1,0 +1,88 @@
+#include "lutlang/chips/fit.h"
+
+#include "lutlang/chips/layout.h"
+#include "lutlang/chips/playback.h"
+#include "lutlang/chips/settings.h"
+
+#include <string.h>
+
+static bool plays_same(const struct chip *chip, const struct table_set *a,
+                       const struct table_set *b)
+{
+    struct schedule x;
+    struct schedule y;
+    tables_decode(chip, a, &x);
+    tables_decode(chip, b, &y);
+    for (size_t row = 0; row < chip->format->row_count; row++)
+        if (!rows_play_same(chip->format, x.rows[row], y.rows[row]))
+            return false;
+    return memcmp(x.codes, y.codes, sizeof x.codes[0] * RAIL_COUNT) == 0 &&
+           x.codes[SETTING_END] == y.codes[SETTING_END];
+}
+
+static enum status apply_raw(const struct chip *chip, const struct raw_bits *raw,
+                             struct table_set *set, struct diags *diags)
+{
+    const struct table *found = tables_find(set, raw->command);
+    if (!found)
+        return FAIL_AT(diags, raw->place, "this waveform writes no register 0x%02X on the %s",
+                       raw->command, chip->name);
+    if (raw->offset + raw->length > found->length)
+        return FAIL_AT(diags, raw->place, "these bytes end %zu past the %u of register 0x%02X",
+                       raw->offset + raw->length - found->length, found->length, raw->command);
+
+    uint8_t *bytes = &set->tables[found - set->tables].bytes[raw->offset];
+    for (size_t i = 0; i < raw->length; i++)
+        bytes[i] = (uint8_t)((bytes[i] & ~raw->mask) | (raw->bytes[i] & raw->mask));
+    return ST_OK;
+}
+
+/* The raw lines may only be harmless together, so the first is blamed only if all of them are not.
+ */
+static enum status apply_all_raw(struct compiled *compiled, struct diags *diags)
+{
+    const struct chip *chip = compiled->target.chip;
+    const struct table_set plain = compiled->tables;
+    for (const struct raw_bits *raw = compiled->waveform->raw; raw; raw = raw->next)
+        TRY(apply_raw(chip, raw, &compiled->tables, diags));
+    if (plays_same(chip, &plain, &compiled->tables))
+        return ST_OK;
+
+    struct table_set patched = plain;
+    const struct raw_bits *culprit = compiled->waveform->raw;
+    while (culprit->next && apply_raw(chip, culprit, &patched, diags) == ST_OK &&
+           plays_same(chip, &plain, &patched))
+        culprit = culprit->next;
+    return FAIL_AT(diags, culprit->place,
+                   "these raw bits would change what plays; raw is only for bits that never do, "
+                   "so remove the line if the steps have grown into them");
+}
+
+enum status fit_waveform(const struct waveform *waveform, struct target target, struct arena *arena,
+                         struct compiled *out, struct diags *diags)
+{
+    const size_t errors_before = diags->errors;
+    struct track *tracks = arena_array(arena, waveform->drive_count, sizeof *tracks);
+    *out = (struct compiled){.waveform = waveform, .target = target, .tracks = tracks};
+    if (!tracks)
+        return FAIL_NO_MEMORY(diags);
+    if (!format_has_mode(target.chip->format, waveform->mode))
+        return FAIL_AT(diags, waveform->place, "the %s has no mode %s", target.chip->name,
+                       mode_names[waveform->mode]);
+
+    struct schedule *schedule = &out->schedule;
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        setting_to_code(target, setting, waveform->settings[setting], &schedule->codes[setting],
+                        diags, &out->notes);
+    schedule->sets_vcom = waveform->settings[SETTING_VCOM].form != VALUE_ABSENT;
+    TRY(tracks_resolve(waveform, target, schedule->codes[SETTING_RATE], arena, tracks, diags,
+                       &out->notes));
+    if (waveform->damaged)
+        return ST_INPUT;
+
+    TRY(layout_tracks(waveform, target.chip, tracks, schedule, diags));
+    tables_encode(target.chip, schedule, &out->tables);
+    if (waveform->raw)
+        TRY(apply_all_raw(out, diags));
+    return diags->errors > errors_before ? ST_INPUT : ST_OK;
+}

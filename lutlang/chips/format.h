@@ -1,0 +1,115 @@
+/* A table format: the rows, counters and bytes of one family of look-up tables. */
+#ifndef LUTLANG_CHIPS_FORMAT_H
+#define LUTLANG_CHIPS_FORMAT_H
+
+#include "lutlang/chips/schedule.h"
+
+enum { MAX_TABLE_BYTES = 260, MAX_TABLES = 18, NO_ROW = -1 };
+
+/* One register's worth of bytes. */
+struct table {
+    uint8_t command;
+    uint16_t length;
+    uint8_t bytes[MAX_TABLE_BYTES];
+};
+
+/* Bit n stands for hardware row n. */
+typedef unsigned row_set;
+
+struct level_codes {
+    uint8_t count;
+    enum level levels[8]; /* by code */
+};
+
+struct row {
+    const char *name;
+    enum row_kind kind;
+    const struct level_codes *codes;
+};
+
+enum ink { INK_BLACK, INK_WHITE, INK_GRAY1, INK_GRAY2, INK_RED, INK_COUNT, INK_ANY, INK_OTHER };
+
+/* In `mode`, the rows called `name` take a pixel from one ink to another. */
+struct role {
+    const char *name;
+    enum mode mode;
+    enum ink from, to;
+    row_set rows;
+};
+
+/* The register bits that decide how pixel data picks a row. */
+struct pixel_coding {
+    bool three_colour;
+    uint8_t polarity; /* DDX */
+};
+
+struct table_size {
+    uint8_t command;
+    uint16_t length;
+};
+
+/* How many phases share one XON bit. */
+enum xon_span { XON_OWN_TABLE, XON_PER_PAIR, XON_PER_GROUP };
+
+struct table_format {
+    struct row rows[MAX_ROWS];
+    const struct role *roles; /* ends at a NULL name */
+    struct table_size tables[MAX_ROWS];
+    uint8_t row_count, table_count;
+
+    uint8_t groups, phases, max_frames;
+    uint16_t max_passes;
+    uint16_t max_pair_passes; /* 0 without pair counters */
+    enum xon_span xon_span;   /* shared bits go by the VCOM row's timing */
+    bool shared_timing;       /* all rows have one set of frame counts and counters */
+    bool counts_from_one;     /* a counter holding n plays n + 1 times, and so cannot skip */
+    bool ends_at_empty_group; /* the first group that plays nothing ends the row */
+    bool rate_per_group;
+    bool has_high_vcom;
+    uint8_t closing_frames; /* at rest, added by the chip after the table */
+
+    /* `tables` are those of the list above, in order and at full length; zeroed for `encode`. */
+    void (*encode)(const struct table_format *format, const struct schedule *schedule,
+                   struct table *tables);
+    void (*decode)(const struct table_format *format, const struct table *tables,
+                   struct schedule *schedule);
+
+    /* The row that a pixel's bits in RAM select. With two planes, the second is bit 1. */
+    uint8_t (*pixel_row)(struct pixel_coding coding, uint8_t pixel);
+    uint8_t pixel_values;
+};
+
+extern const struct table_format format_ssd1680, format_ssd1677;
+extern const struct table_format format_il91874, format_uc8151;
+extern const struct table_format format_uc8159;
+
+/* The first row of a kind, or NO_ROW. */
+int format_row_of_kind(const struct table_format *format, enum row_kind kind);
+row_set format_all_rows(const struct table_format *format);
+int first_row(row_set rows);
+
+/* The rows that a name stands for in `mode`; none if it is not a row there. */
+row_set format_rows_named(const struct table_format *format, enum mode mode, const char *name);
+bool format_has_mode(const struct table_format *format, enum mode mode);
+
+/* The narrowest role that covers a row, or NULL if `mode` does not use it. */
+const struct role *format_row_role(const struct table_format *format, enum mode mode, int row);
+
+/* What a user would call the row: its role, "vcom", or its hardware name. */
+const char *format_row_name(const struct table_format *format, enum mode mode, int row);
+
+/* The pixel value that takes `from` to `to` in `mode`, or -1 if the mode has no such ink. */
+int format_pixel_value(const struct table_format *format, enum mode mode,
+                       struct pixel_coding coding, enum ink from, enum ink to);
+
+/* The length of a table register, or 0 if `command` is not one. */
+uint16_t format_table_length(const struct table_format *format, uint8_t command);
+
+/* The code for a level, or -1 if the row lacks it. */
+int level_code(const struct level_codes *codes, enum level level);
+
+/* Four phases' levels in one byte, the first in the top two bits. */
+uint8_t levels_pack(const struct level_codes *codes, const uint8_t *levels);
+void levels_unpack(const struct level_codes *codes, uint8_t byte, uint8_t *levels);
+
+#endif

@@ -1,0 +1,45 @@
+/* Fits a sequence of frames into as few hardware groups as it can find, repeats included. */
+#ifndef LUTLANG_CHIPS_PACKER_H
+#define LUTLANG_CHIPS_PACKER_H
+
+#include "lutlang/chips/format.h"
+
+/* The levels of all rows at one time: row n's enum level is in nibble n. */
+typedef uint64_t level_set;
+
+static inline level_set level_in_row(enum level level, int row)
+{
+    return (level_set)level << 4 * row;
+}
+
+static inline enum level level_of_row(level_set levels, int row)
+{
+    return (enum level)(levels >> 4 * row & 0x0F);
+}
+
+struct level_run {
+    level_set levels;
+    uint32_t frames;
+};
+
+/* A hardware group for several rows at once. */
+struct packed_group {
+    uint16_t passes;
+    uint16_t pair_passes[PAIRS_PER_GROUP];
+    struct level_run phases[MAX_PHASES];
+    uint16_t rate_code;
+    bool high_vcom;
+};
+
+/* The search keeps a few words for each frame. This many last over eight minutes at 200 Hz. */
+enum { MAX_PACKED_FRAMES = 100000 };
+
+/*
+ * Packs runs, of which no two neighbours have the same levels and none is empty. Sets `*needed` to
+ * the number of groups that takes, and stores them if that is at most `capacity`. Returns false
+ * only if memory runs out.
+ */
+bool pack_runs(const struct table_format *format, const struct level_run *runs, size_t run_count,
+               struct packed_group *groups, size_t capacity, size_t *needed);
+
+#endif

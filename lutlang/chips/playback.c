@@ -1,0 +1,229 @@
+#include "lutlang/chips/playback.h"
+
+#include "lutlang/chips/settings.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static uint32_t phase_passes(const struct table_format *format, const struct group *group,
+                             size_t phase)
+{
+    return format->max_pair_passes > 0 ? group->pair_passes[phase / 2] : 1;
+}
+
+uint64_t group_frames(const struct table_format *format, const struct group *group)
+{
+    uint64_t frames = 0;
+    for (size_t phase = 0; phase < format->phases; phase++)
+        frames += (uint64_t)group->frames[phase] * phase_passes(format, group, phase);
+    return frames * group->passes;
+}
+
+size_t row_groups_played(const struct table_format *format, const struct group *groups)
+{
+    size_t played = 0;
+    for (size_t index = 0; index < format->groups; index++) {
+        if (group_frames(format, &groups[index]) > 0)
+            played = index + 1;
+        else if (format->ends_at_empty_group)
+            break;
+    }
+    return played;
+}
+
+uint64_t row_frames(const struct table_format *format, const struct group *groups)
+{
+    const size_t played = row_groups_played(format, groups);
+    uint64_t frames = 0;
+    for (size_t index = 0; index < played; index++)
+        frames += group_frames(format, &groups[index]);
+    return frames;
+}
+
+static void advance(struct row_cursor *cursor)
+{
+    const struct group *group = &cursor->groups[cursor->group];
+    const bool ends_pair = cursor->format->max_pair_passes > 0 && cursor->phase % 2 == 1;
+    if (ends_pair && ++cursor->pair_pass < group->pair_passes[cursor->phase / 2]) {
+        cursor->phase--;
+        return;
+    }
+    if (ends_pair)
+        cursor->pair_pass = 0;
+    if (++cursor->phase < cursor->format->phases)
+        return;
+    cursor->phase = 0;
+    if (++cursor->pass < group->passes)
+        return;
+    cursor->pass = 0;
+    cursor->group++;
+}
+
+bool row_next(struct row_cursor *cursor, struct span *span)
+{
+    const struct table_format *format = cursor->format;
+    while (cursor->groups && cursor->group < format->groups) {
+        const struct group *group = &cursor->groups[cursor->group];
+        if (cursor->phase == 0 && cursor->pass == 0 && group_frames(format, group) == 0) {
+            cursor->group = format->ends_at_empty_group ? format->groups : cursor->group + 1U;
+            continue;
+        }
+        const bool plays = phase_passes(format, group, cursor->phase) > 0;
+        *span = (struct span){.level = group->levels[cursor->phase],
+                              .frames = plays ? group->frames[cursor->phase] : 0,
+                              .rate_code = group->rate_code,
+                              .high_vcom = group->high_vcom,
+                              .group = cursor->group,
+                              .phase = cursor->phase};
+        advance(cursor);
+        if (span->frames > 0)
+            return true;
+    }
+    *span = (struct span){0};
+    return false;
+}
+
+bool level_millivolts(const struct chip *chip, const struct schedule *schedule, enum level level,
+                      int32_t *mv)
+{
+    static const enum setting rails[] = {[LEVEL_VSH] = SETTING_VSH,
+                                         [LEVEL_VSL] = SETTING_VSL,
+                                         [LEVEL_VSH2] = SETTING_VSH2,
+                                         [LEVEL_VSL2] = SETTING_VSL2};
+    *mv = 0;
+    if (level == LEVEL_REST || level == LEVEL_FLOAT)
+        return true;
+    if (level >= COUNT_OF(rails))
+        return false;
+    const enum setting rail = rails[level];
+    return rail_millivolts(&chip->rails[rail], schedule->codes[rail], mv) != CODE_UNKNOWN;
+}
+
+struct pixel_cursor pixel_cursor_start(const struct chip *chip, const struct schedule *schedule,
+                                       int row)
+{
+    const int vcom = format_row_of_kind(chip->format, ROW_VCOM);
+    return (struct pixel_cursor){
+        .chip = chip,
+        .schedule = schedule,
+        .source = {.format = chip->format, .groups = schedule->rows[row]},
+        .vcom = {.format = chip->format, .groups = vcom == NO_ROW ? NULL : schedule->rows[vcom]},
+    };
+}
+
+/* Tops both spans up, and returns how long they last together: 0 once both rows have ended. */
+static uint32_t common_frames(struct row_cursor *a_cursor, struct span *a,
+                              struct row_cursor *b_cursor, struct span *b)
+{
+    if (a->frames == 0)
+        row_next(a_cursor, a);
+    if (b->frames == 0)
+        row_next(b_cursor, b);
+    return a->frames > 0 && b->frames > 0 ? MIN(a->frames, b->frames) : MAX(a->frames, b->frames);
+}
+
+bool pixel_next(struct pixel_cursor *cursor, struct pixel_span *span)
+{
+    struct span *source = &cursor->source_left;
+    struct span *vcom = &cursor->vcom_left;
+    const uint32_t frames = common_frames(&cursor->source, source, &cursor->vcom, vcom);
+    if (frames == 0)
+        return false;
+
+    int32_t source_mv;
+    int32_t vcom_mv;
+    const bool source_known =
+        level_millivolts(cursor->chip, cursor->schedule, source->level, &source_mv);
+    const bool vcom_known = level_millivolts(cursor->chip, cursor->schedule, vcom->level, &vcom_mv);
+    const bool floats = source->level == LEVEL_FLOAT || vcom->level == LEVEL_FLOAT;
+    *span = (struct pixel_span){
+        .mv = floats ? 0 : source_mv - vcom_mv,
+        .frames = frames,
+        .rate_code = source->frames > 0 ? source->rate_code : vcom->rate_code,
+        .is_known = source_known && vcom_known && !vcom->high_vcom,
+        .source = *source,
+    };
+    source->frames -= MIN(source->frames, frames);
+    vcom->frames -= MIN(vcom->frames, frames);
+    return true;
+}
+
+int schedule_longest_row(const struct table_format *format, const struct schedule *schedule)
+{
+    int longest = 0;
+    for (int row = 1; row < format->row_count; row++)
+        if (row_frames(format, schedule->rows[row]) > row_frames(format, schedule->rows[longest]))
+            longest = row;
+    return longest;
+}
+
+uint64_t schedule_frames(const struct table_format *format, const struct schedule *schedule)
+{
+    return row_frames(format, schedule->rows[schedule_longest_row(format, schedule)]);
+}
+
+size_t schedule_groups_used(const struct table_format *format, const struct schedule *schedule)
+{
+    size_t most = 0;
+    for (int row = 0; row < format->row_count; row++) {
+        const size_t played = row_groups_played(format, schedule->rows[row]);
+        most = MAX(most, played);
+    }
+    return most;
+}
+
+static double frames_to_seconds(struct target target, double frames, uint16_t rate_code)
+{
+    const uint32_t millihertz = rate_millihertz(target, rate_code);
+    return millihertz > 0 ? frames * 1000 / millihertz : (double)NAN;
+}
+
+double schedule_duration_ms(struct target target, const struct schedule *schedule)
+{
+    const struct table_format *format = target.chip->format;
+    const struct group *groups = schedule->rows[schedule_longest_row(format, schedule)];
+    const size_t played = row_groups_played(format, groups);
+    double seconds = 0;
+    for (size_t index = 0; index < played; index++) {
+        const uint64_t frames = group_frames(format, &groups[index]);
+        if (frames > 0)
+            seconds += frames_to_seconds(target, (double)frames, groups[index].rate_code);
+    }
+    return round(seconds * 1e6) / 1e3;
+}
+
+struct impulse row_impulse(struct target target, const struct schedule *schedule, int row)
+{
+    struct impulse impulse = {.is_known = true};
+    struct pixel_cursor cursor = pixel_cursor_start(target.chip, schedule, row);
+    struct pixel_span span;
+    while (pixel_next(&cursor, &span)) {
+        const int64_t mv_frames = (int64_t)span.mv * span.frames;
+        impulse.net_mv_frames += mv_frames;
+        impulse.total_mv_frames += llabs(mv_frames);
+        impulse.is_known &= span.is_known;
+        if (mv_frames != 0)
+            impulse.net_volt_seconds +=
+                frames_to_seconds(target, (double)mv_frames / 1000, span.rate_code);
+    }
+    /* To the microvolt-second, and never -0: a balanced row must come out as exactly 0. */
+    impulse.net_volt_seconds = round(impulse.net_volt_seconds * 1e6) / 1e6 + 0.0;
+    return impulse;
+}
+
+bool rows_play_same(const struct table_format *format, const struct group *a, const struct group *b)
+{
+    struct row_cursor a_cursor = {.format = format, .groups = a};
+    struct row_cursor b_cursor = {.format = format, .groups = b};
+    struct span x = {0};
+    struct span y = {0};
+    uint32_t frames;
+    while ((frames = common_frames(&a_cursor, &x, &b_cursor, &y)) > 0) {
+        if (x.frames == 0 || y.frames == 0 || x.level != y.level || x.rate_code != y.rate_code ||
+            x.high_vcom != y.high_vcom)
+            return false;
+        x.frames -= frames;
+        y.frames -= frames;
+    }
+    return true;
+}

@@ -1,0 +1,41 @@
+/* Volts and hertz to a chip's codes, and back. */
+#ifndef LUTLANG_CHIPS_SETTINGS_H
+#define LUTLANG_CHIPS_SETTINGS_H
+
+#include "lutlang/panel.h"
+
+enum listing {
+    CODE_LISTED,
+    CODE_BETWEEN, /* between two listed codes: the voltage is interpolated */
+    CODE_UNKNOWN,
+};
+
+bool chip_has_setting(const struct chip *chip, enum setting setting);
+const struct field *setting_field(const struct chip *chip, enum setting setting);
+uint16_t setting_reset_code(const struct chip *chip, enum setting setting);
+
+/* "rail vsh", "rate", "end". */
+struct label setting_label(enum setting setting);
+
+/* `*mv` is 0 for an unknown code. */
+enum listing rail_millivolts(const struct rail *rail, uint16_t code, int32_t *mv);
+
+/* The listed code nearest to `mv`; of two, the weaker voltage. */
+uint16_t rail_nearest_code(const struct rail *rail, int32_t mv);
+struct range rail_range(const struct rail *rail);
+
+/* 0 if the rate is unknown. A panel's measured rates come before the chip's figures. */
+uint32_t rate_millihertz(struct target target, uint16_t code);
+uint16_t rate_nearest_code(struct target target, uint32_t millihertz);
+
+/* A code as a source would give it: "15V", "50Hz", "normal", or "code 0x36" if it is not listed. */
+struct label code_label(struct target target, enum setting setting, uint16_t code);
+
+/*
+ * The code for a value; for an absent one, the panel's default or else the chip's. A value that the
+ * chip cannot approach is an error, and any rounding is noted in `notes`.
+ */
+enum status setting_to_code(struct target target, enum setting setting, struct setting_value value,
+                            uint16_t *code, struct diags *diags, struct diags *notes);
+
+#endif

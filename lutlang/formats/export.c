@@ -1,0 +1,87 @@
+#include "lutlang/formats/export.h"
+
+#include "lutlang/base/file.h"
+#include "lutlang/base/names.h"
+#include "lutlang/formats/export_source.h"
+#include "lutlang/formats/summary.h"
+
+#include <strings.h>
+
+enum { HEX_BYTES_PER_LINE = 16 };
+
+static void write_trace(const struct compiled *compiled, struct buffer *out)
+{
+    struct buffer title = {0};
+    summary_title(compiled, &title);
+    buffer_puts(&title, ": ");
+    summary_timing(compiled, &title);
+    trace_print_header(buffer_text(&title), out);
+    buffer_free(&title);
+
+    for (size_t i = 0; i < compiled->tables.count; i++) {
+        const struct table *table = &compiled->tables.tables[i];
+        const struct trace_step step = {.kind = TRACE_WRITE,
+                                        .command = table->command,
+                                        .length = table->length,
+                                        .data = table->bytes};
+        trace_print_step(&step, chip_command(compiled->target.chip, table->command)->name, out);
+    }
+}
+
+static void write_bin(const struct compiled *compiled, struct buffer *out)
+{
+    for (size_t i = 0; i < compiled->target.chip->format->table_count; i++)
+        buffer_add(out, compiled->tables.tables[i].bytes, compiled->tables.tables[i].length);
+}
+
+static void write_hex(const struct compiled *compiled, struct buffer *out)
+{
+    for (size_t i = 0; i < compiled->target.chip->format->table_count; i++) {
+        const struct table *table = &compiled->tables.tables[i];
+        if (i > 0)
+            buffer_byte(out, '\n');
+        for (size_t at = 0; at < table->length; at += HEX_BYTES_PER_LINE) {
+            buffer_hex(out, &table->bytes[at], MIN(table->length - at, (size_t)HEX_BYTES_PER_LINE),
+                       " ");
+            buffer_byte(out, '\n');
+        }
+    }
+}
+
+static void write_json(const struct compiled *compiled, struct buffer *out)
+{
+    struct json_writer json;
+    cJSON *root = json_begin(&json, EXPORT_JSON_VERSION);
+    summary_json(compiled, &json, root);
+    cJSON *registers = json_put_array(&json, root, "registers");
+    for (size_t i = 0; i < compiled->tables.count; i++) {
+        const struct table *table = &compiled->tables.tables[i];
+        cJSON *entry = json_put_object(&json, registers, NULL);
+        json_put_hex(&json, entry, "command", &table->command, 1);
+        json_put_string(&json, entry, "name",
+                        chip_command(compiled->target.chip, table->command)->name);
+        json_put_hex(&json, entry, "data", table->bytes, table->length);
+    }
+    json_end(&json, out);
+}
+
+static const struct exporter exporters[] = {
+    {"trace", {"trace"}, write_trace, false, false}, {"bin", {"bin"}, write_bin, true, true},
+    {"hex", {"hex"}, write_hex, true, false},        {"c", {"c", "h"}, export_c, false, false},
+    {"json", {"json"}, write_json, false, false},
+};
+
+const struct exporter *exporter_choose(const char *name, const char *path, struct diags *diags)
+{
+    for (size_t i = 0; i < COUNT_OF(exporters); i++)
+        if (name ? strcasecmp(exporters[i].name, name) == 0
+                 : path && name_index(exporters[i].extensions, file_extension(path)) >= 0)
+            return &exporters[i];
+    if (!name)
+        return &exporters[0];
+    struct suggester suggester = {.wanted = name};
+    for (size_t i = 0; i < COUNT_OF(exporters); i++)
+        suggester_offer(&suggester, exporters[i].name);
+    suggester_report(&suggester, "format", NOWHERE, diags);
+    return NULL;
+}

@@ -1,0 +1,20 @@
+/* A compiled waveform in the forms that `compile -f` offers. */
+#ifndef LUTLANG_FORMATS_EXPORT_H
+#define LUTLANG_FORMATS_EXPORT_H
+
+#include "lutlang/chips/fit.h"
+
+enum { EXPORT_JSON_VERSION = 1 };
+
+struct exporter {
+    const char *name;
+    const char *extensions[3]; /* NULL-terminated */
+    void (*write)(const struct compiled *compiled, struct buffer *out);
+    bool tables_only; /* it has no room for rails and rate */
+    bool is_binary;
+};
+
+/* By name; without one, by the extension of `path`; failing that, a trace. NULL after an error. */
+const struct exporter *exporter_choose(const char *name, const char *path, struct diags *diags);
+
+#endif

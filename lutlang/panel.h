@@ -1,0 +1,59 @@
+/* A panel: glass of some size and ink on a controller. Described by schemas/panel.json. */
+#ifndef LUTLANG_PANEL_H
+#define LUTLANG_PANEL_H
+
+#include "lutlang/base/arena.h"
+#include "lutlang/chips/chip.h"
+#include "lutlang/formats/trace.h"
+
+enum { PANEL_FORMAT_VERSION = 1, MAX_MEASURED_RATES = 64 };
+
+struct range {
+    bool given;
+    int32_t min, max;
+};
+
+/* A frame rate that someone timed on this panel. It overrides the chip's figure for the code. */
+struct measured_rate {
+    uint16_t code;
+    uint32_t millihertz;
+};
+
+struct panel {
+    const char *name, *description;
+    const struct source *source; /* the JSON that it was read from */
+    const struct chip *chip;
+    uint16_t width, height; /* sources, gates */
+    bool has_red;
+    struct setting_value defaults[SETTING_COUNT];
+    struct range limits[SETTING_COUNT]; /* millivolts, millihertz */
+    struct range temperature_mc;
+    uint32_t min_refresh_interval_ms;
+    struct trace init;
+    struct measured_rate rates[MAX_MEASURED_RATES];
+    size_t rate_count;
+};
+
+/* What a waveform is compiled for. `panel` is NULL when only a chip was named. */
+struct target {
+    const struct chip *chip;
+    const struct panel *panel;
+};
+
+/* Everything that these return lives in `arena`. */
+enum status panel_parse(const struct source *source, struct arena *arena, const struct panel **out,
+                        struct diags *diags);
+
+/* A built-in panel's name, or the path of a panel file. */
+enum status panel_find(const char *name, struct place place, struct arena *arena,
+                       const struct panel **out, struct diags *diags);
+
+/* Whether `panel_find` takes this name for a path. */
+bool panel_name_is_path(const char *name);
+
+static inline struct target panel_target(const struct panel *panel)
+{
+    return (struct target){panel->chip, panel};
+}
+
+#endif

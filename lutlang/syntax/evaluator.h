@@ -1,0 +1,29 @@
+/* From the syntax tree to the model. */
+#ifndef LUTLANG_SYNTAX_EVALUATOR_H
+#define LUTLANG_SYNTAX_EVALUATOR_H
+
+#include "lutlang/base/arena.h"
+#include "lutlang/syntax/tree.h"
+
+/* A param's value from outside the source. It comes before any band's. */
+struct definition {
+    const char *name;
+    const struct expression *value;
+};
+
+struct evaluation {
+    const struct statement *file; /* the source's top-level statements */
+    const struct definition *definitions;
+    size_t definition_count;
+    struct arena *arena;
+    struct diags *diags;
+};
+
+/*
+ * Evaluates a waveform in one of its bands, or in none if `band` is NULL. After an error the model
+ * is marked as damaged but can still be looked at. Fails only if memory runs out.
+ */
+enum status evaluate_waveform(const struct evaluation *evaluation, const struct statement *waveform,
+                              const struct statement *band, struct waveform *out);
+
+#endif

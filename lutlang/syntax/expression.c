@@ -1,0 +1,202 @@
+#include "lutlang/syntax/expression.h"
+
+#include "lutlang/syntax/scope.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+enum { MAX_DIGITS = 15 };
+
+/* Reads the digits of a number token, and returns what follows them; NULL if there are too many. */
+static const char *read_digits(const char *at, double *value)
+{
+    const bool is_hex =
+        at[0] == '0' && tolower((unsigned char)at[1]) == 'x' && hex_digit(at[2]) >= 0;
+    const int base = is_hex ? 16 : 10;
+    double divisor = 0;
+    int digits = 0;
+    *value = 0;
+    for (at += is_hex ? 2 : 0;; at++) {
+        if (*at == '.' && !is_hex && divisor == 0 && isdigit((unsigned char)at[1])) {
+            divisor = 1;
+            continue;
+        }
+        if (hex_digit(*at) < 0 || hex_digit(*at) >= base)
+            break;
+        /* Decimals beyond a double's precision, as programs print them, add nothing. */
+        if (++digits > MAX_DIGITS && divisor > 0)
+            continue;
+        if (digits > MAX_DIGITS)
+            return NULL;
+        *value = *value * base + hex_digit(*at);
+        divisor *= base;
+    }
+    *value /= MAX(divisor, 1.0);
+    return at;
+}
+
+/* number = digits [unit], where a space may come before the unit */
+static bool parse_number(struct cursor *c, struct quantity *out)
+{
+    const struct place place = c->token.place;
+    const char *const end = token_text(c->token) + place.length;
+    double value;
+    const char *unit = read_digits(token_text(c->token), &value);
+    if (!unit || *unit == ',') {
+        diag_add(c->diags, SEVERITY_ERROR, place,
+                 unit ? "a comma in a number is ambiguous; write a decimal point, as in 1.5s"
+                      : "this number has more digits than the limit of 15");
+        return false;
+    }
+    *out = quantity_in_unit(value, unit, (size_t)(end - unit));
+    if (out->dimension == DIMENSION_INVALID) {
+        report_unknown_unit(label_printf("%.*s", (int)MIN(end - unit, 40), unit).text, place,
+                            c->diags);
+        return false;
+    }
+    cursor_advance(c);
+    if (unit == end && c->token.kind == TOKEN_NAME) {
+        const struct quantity spaced =
+            quantity_in_unit(value, token_text(c->token), c->token.place.length);
+        if (spaced.dimension != DIMENSION_INVALID) {
+            *out = spaced;
+            cursor_advance(c);
+        }
+    }
+    return true;
+}
+
+static const struct expression *make(struct cursor *c, struct expression expression)
+{
+    struct expression *copy = cursor_allocate(c, sizeof *copy);
+    if (copy)
+        *copy = expression;
+    return copy;
+}
+
+static const struct expression *make_binary(struct cursor *c, char op, struct place start,
+                                            const struct expression *left,
+                                            const struct expression *right)
+{
+    if (!left || !right)
+        return NULL;
+    return make(c, (struct expression){.kind = EXPRESSION_BINARY,
+                                       .place = place_span(start, c->previous),
+                                       .op = op,
+                                       .left = left,
+                                       .right = right});
+}
+
+static const struct expression *parse_factor(struct cursor *c);
+
+static const struct expression *parse_signed(struct cursor *c, struct place start, double sign)
+{
+    const struct expression *factor =
+        make(c, (struct expression){.place = start, .literal = {DIMENSION_NUMBER, sign, 0}});
+    return make_binary(c, '*', start, factor, parse_factor(c));
+}
+
+/* factor = number | param | "(" expression ")" | ("-" | "+") factor */
+static const struct expression *parse_factor(struct cursor *c)
+{
+    const struct place start = c->token.place;
+    if (c->token.kind == TOKEN_NUMBER) {
+        struct quantity literal;
+        if (!parse_number(c, &literal))
+            return NULL;
+        return make(
+            c, (struct expression){.place = place_span(start, c->previous), .literal = literal});
+    }
+    if (!token_is(c->token, "(") && !token_is(c->token, "-") && !token_is(c->token, "+")) {
+        struct word name;
+        if (!cursor_name(c, "a value", &name))
+            return NULL;
+        return make(
+            c, (struct expression){.kind = EXPRESSION_PARAM, .place = start, .param = name.text});
+    }
+
+    const char opener = *token_text(c->token);
+    cursor_advance(c);
+    if (!cursor_descend(c))
+        return NULL;
+    const struct expression *inner =
+        opener == '(' ? parse_expression(c) : parse_signed(c, start, opener == '-' ? -1 : 1);
+    c->depth--;
+    return inner && (opener != '(' || cursor_expect(c, ")")) ? inner : NULL;
+}
+
+static bool at_operator(const struct cursor *c, const char *operators)
+{
+    const char *text = token_text(c->token);
+    const bool is_c_comment = text[0] == '/' && (text[1] == '/' || text[1] == '*');
+    return c->token.kind == TOKEN_SYMBOL && strchr(operators, *text) && !is_c_comment;
+}
+
+static const struct expression *parse_chain(struct cursor *c, const char *operators,
+                                            const struct expression *(*operand)(struct cursor *))
+{
+    const struct place start = c->token.place;
+    const struct expression *left = operand(c);
+    while (left && at_operator(c, operators)) {
+        const char op = *token_text(c->token);
+        cursor_advance(c);
+        left = make_binary(c, op, start, left, operand(c));
+    }
+    return left;
+}
+
+/* term = factor {("*" | "/") factor} */
+static const struct expression *parse_term(struct cursor *c)
+{
+    return parse_chain(c, "*/", parse_factor);
+}
+
+/* expression = term {("+" | "-") term} */
+const struct expression *parse_expression(struct cursor *c)
+{
+    return parse_chain(c, "+-", parse_term);
+}
+
+bool parse_integer(struct cursor *c, const char *what, uint32_t max, uint32_t *out)
+{
+    const struct place place = c->token.place;
+    struct quantity q;
+    if (c->token.kind != TOKEN_NUMBER)
+        return cursor_expected(c, what);
+    if (!parse_number(c, &q))
+        return false;
+    if (q.dimension != DIMENSION_NUMBER || q.value > max || q.value != floor(q.value)) {
+        diag_add(c->diags, SEVERITY_ERROR, place, "%s must be a whole number from 0 to %u", what,
+                 max);
+        return false;
+    }
+    *out = (uint32_t)q.value;
+    return true;
+}
+
+const struct expression *parse_lone_expression(const struct source *source, struct arena *arena,
+                                               struct diags *diags)
+{
+    struct cursor c = cursor_start(source, arena, diags);
+    const struct expression *expression = parse_expression(&c);
+    if (expression && c.token.kind != TOKEN_END) {
+        cursor_expected(&c, "the end of the value");
+        return NULL;
+    }
+    return expression;
+}
+
+enum status parse_milli(const char *option, const char *text, enum dimension dimension,
+                        int32_t *milli, struct diags *diags)
+{
+    const struct source source = {option, text, strlen(text)};
+    struct arena arena = {0};
+    struct scope no_params = {.diags = diags};
+    const struct expression *expression = parse_lone_expression(&source, &arena, diags);
+    const bool is_valid =
+        expression && quantity_milli(scope_evaluate(&no_params, expression), dimension, option,
+                                     expression->place, milli, diags);
+    arena_free(&arena);
+    return is_valid ? ST_OK : ST_INPUT;
+}
