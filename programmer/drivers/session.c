@@ -1,0 +1,306 @@
+#include "programmer/drivers/session.h"
+
+#include "programmer/drivers/driver.h"
+#include "programmer/link/host_clock.h"
+
+#include <math.h>
+
+/*
+ * No datasheet gives a minimum reset pulse. These are Waveshare's times; a longer pulse cuts the
+ * power on some of its boards.
+ */
+enum { RESET_LOW_US = 2000, RESET_SETTLE_US = 20000 };
+
+/* How long a failed run waits for work in progress before it resets the chip instead. */
+enum { CLOSING_WAIT_MS = 60000 };
+
+static const int64_t POLL_INTERVAL_NS = NS_PER_MS;
+
+static int stop_requests(const struct session *session)
+{
+    return session->settings.stop_requests ? *session->settings.stop_requests : 0;
+}
+
+static enum status check_stop(const struct session *session)
+{
+    if (session->is_closing || stop_requests(session) == 0)
+        return ST_OK;
+    return FAIL(session->diags, ST_INTERRUPTED, "interrupted");
+}
+
+static void record(const struct session *session, const struct trace_step *step, const char *remark)
+{
+    if (!session->settings.trace)
+        return;
+    struct buffer text = {0};
+    trace_print_step(step, remark, &text);
+    fputs(buffer_text(&text), session->settings.trace);
+    buffer_free(&text);
+}
+
+static void note_command(struct session *session, const struct trace_step *step)
+{
+    const struct command *command = chip_command(session->chip, step->command);
+    session->last_command = step->command;
+    session->is_touched = true;
+    record(session, step, command ? command->name : NULL);
+}
+
+enum status session_open(struct session *session, struct port *port,
+                         const struct session_settings *settings, struct diags *diags)
+{
+    const struct chip *chip = settings->panel->chip;
+    *session = (struct session){.settings = *settings,
+                                .panel = settings->panel,
+                                .chip = chip,
+                                .driver = driver_for(chip),
+                                .diags = diags,
+                                .last_command = -1};
+    if (settings->trace) {
+        struct buffer header = {0};
+        struct buffer title = {0};
+        buffer_printf(&title, "Recorded on %s (%s) through the %s", session->panel->name,
+                      chip->name, port->name.text);
+        trace_print_header(buffer_text(&title), &header);
+        fputs(buffer_text(&header), settings->trace);
+        buffer_free(&title);
+        buffer_free(&header);
+    }
+    if (settings->vcd)
+        vcd_start(&session->vcd, settings->vcd, &settings->link.wiring);
+    return link_open(&session->link, port, chip, &settings->link,
+                     settings->vcd ? &session->vcd : NULL, diags);
+}
+
+static enum status send(struct session *session, uint8_t command, const uint8_t *data,
+                        size_t length)
+{
+    TRY(check_stop(session));
+    note_command(session, &(struct trace_step){.kind = TRACE_WRITE,
+                                               .command = command,
+                                               .length = (uint32_t)length,
+                                               .data = data});
+    link_write(&session->link, command, data, length);
+    session->is_asleep |= length > 0 && session->driver->is_sleep(command, data[0]);
+    return ST_OK;
+}
+
+static enum status refuse_burn(const struct session *session, uint8_t command, unsigned flag)
+{
+    const struct command *known = chip_command(session->chip, command);
+    if (!known || !(known->flags & flag))
+        return ST_OK;
+    return FAIL(session->diags, ST_REFUSED, "refusing to send %s",
+                command_label(session->chip, command).text);
+}
+
+enum status session_write(struct session *session, uint8_t command, const uint8_t *data,
+                          size_t length)
+{
+    TRY(refuse_burn(session, command, COMMAND_BURNS));
+    return send(session, command, data, length);
+}
+
+enum status session_write_burn(struct session *session, uint8_t command, const uint8_t *data,
+                               size_t length)
+{
+    TRY(refuse_burn(session, command, COMMAND_NEVER_SENT));
+    return send(session, command, data, length);
+}
+
+enum status session_read(struct session *session, uint8_t command, uint8_t *data, size_t length)
+{
+    TRY(refuse_burn(session, command, COMMAND_BURNS));
+    TRY(check_stop(session));
+    const enum status status = link_read(&session->link, &command, data, length);
+    note_command(session, &(struct trace_step){.kind = TRACE_READ,
+                                               .command = command,
+                                               .length = (uint32_t)length,
+                                               .data = status == ST_OK ? data : NULL});
+    return status;
+}
+
+enum status session_read_more(struct session *session, uint8_t *data, size_t length)
+{
+    TRY(check_stop(session));
+    TRY(link_read(&session->link, NULL, data, length));
+    record(session,
+           &(struct trace_step){.kind = TRACE_READ_MORE, .length = (uint32_t)length, .data = data},
+           NULL);
+    return ST_OK;
+}
+
+/* The pause starts once all that is queued has reached the pins. */
+static enum status pause_us(struct session *session, uint32_t duration_us, bool can_stop)
+{
+    bool is_busy;
+    TRY(link_poll_busy(&session->link, &is_busy));
+    const int64_t end_ns = link_now_ns(&session->link) + duration_us * NS_PER_US;
+    for (int64_t left_ns; (left_ns = end_ns - link_now_ns(&session->link)) > 0;) {
+        if (can_stop)
+            TRY(check_stop(session));
+        link_sleep_ns(&session->link, MIN(left_ns, 100 * NS_PER_MS));
+    }
+    return ST_OK;
+}
+
+enum status session_delay(struct session *session, uint32_t duration_us)
+{
+    record(session, &(struct trace_step){.kind = TRACE_DELAY, .delay_us = duration_us}, NULL);
+    return pause_us(session, duration_us, true);
+}
+
+enum status session_reset(struct session *session)
+{
+    TRY(check_stop(session));
+    record(session, &(struct trace_step){.kind = TRACE_RESET}, NULL);
+    session->is_touched = true;
+    session->is_asleep = false;
+    session->needs_reset = false;
+    session->last_command = -1;
+    link_set_signal(&session->link, SIGNAL_RESET, false);
+    TRY(pause_us(session, RESET_LOW_US, false));
+    link_set_signal(&session->link, SIGNAL_RESET, true);
+    return pause_us(session, RESET_SETTLE_US, false);
+}
+
+/* Polls until BUSY releases, the time is up, or the user insists. `*is_busy` tells the first apart.
+ */
+static enum status poll_until_idle(struct session *session, uint32_t timeout_ms, bool *is_busy,
+                                   double *busy_ms)
+{
+    struct link *link = &session->link;
+    record(session, &(struct trace_step){.kind = TRACE_WAIT}, NULL);
+    TRY(link_poll_busy(link, is_busy));
+    const int64_t start_ns = link_now_ns(link);
+    bool was_busy = *is_busy;
+    bool is_late;
+    /* The chip may be slow to assert BUSY, so the first look never counts as a release. */
+    do {
+        link_sleep_ns(link, POLL_INTERVAL_NS);
+        is_late = link_now_ns(link) - start_ns > timeout_ms * NS_PER_MS;
+        TRY(link_poll_busy(link, is_busy));
+        was_busy |= *is_busy;
+    } while (*is_busy && !is_late && stop_requests(session) < 2);
+
+    session->needs_reset |= *is_busy;
+    if (busy_ms)
+        *busy_ms = was_busy ? round((double)(link_now_ns(link) - start_ns) / 1e5) / 10 : 0;
+    return ST_OK;
+}
+
+static enum status report_timeout(const struct session *session, uint32_t timeout_ms)
+{
+    const struct label limit = time_label((int64_t)timeout_ms * 1000);
+    if (session->is_asleep)
+        return FAIL(session->diags, ST_DEVICE,
+                    "BUSY did not release within %s: it never does in deep sleep", limit.text);
+    if (session->last_command < 0)
+        return FAIL(session->diags, ST_DEVICE,
+                    "BUSY stayed %s for %s before any command; check the panel's supply, the BUSY "
+                    "and RESET wires, and that its controller is the %s",
+                    session->chip->busy_is_high ? "high" : "low", limit.text, session->chip->name);
+    return FAIL(session->diags, ST_DEVICE,
+                "BUSY did not release within %s of %s; check the panel's cable and its booster "
+                "circuit",
+                limit.text, command_label(session->chip, (uint8_t)session->last_command).text);
+}
+
+enum status session_wait(struct session *session, uint32_t timeout_ms, double *busy_ms)
+{
+    bool is_busy;
+    TRY(poll_until_idle(session, timeout_ms, &is_busy, busy_ms));
+    TRY(check_stop(session));
+    return is_busy ? report_timeout(session, timeout_ms) : ST_OK;
+}
+
+enum status session_run(struct session *session, uint8_t command)
+{
+    TRY(session_write(session, command, NULL, 0));
+    return session_wait(session, SHORT_WAIT_MS, NULL);
+}
+
+enum status session_play(struct session *session, const struct trace_step *step,
+                         uint32_t wait_timeout_ms, uint8_t *answer)
+{
+    switch (step->kind) {
+    case TRACE_RESET:
+        return session_reset(session);
+    case TRACE_DELAY:
+        return session_delay(session, step->delay_us);
+    case TRACE_WAIT:
+        return session_wait(session, wait_timeout_ms, NULL);
+    case TRACE_READ:
+        return session_read(session, step->command, answer, step->length);
+    case TRACE_READ_MORE:
+        return session_read_more(session, answer, step->length);
+    default:
+        return session_write(session, step->command, step->data, step->length);
+    }
+}
+
+/* The chip's own way down, which keeps its power-off sequence. It needs an idle chip. */
+static enum status power_down_in_order(struct session *session)
+{
+    bool is_busy;
+    TRY(poll_until_idle(session, CLOSING_WAIT_MS, &is_busy, NULL));
+    if (is_busy)
+        return ST_FAILED;
+    return session->driver->power_down(session);
+}
+
+/* A reset turns the rails off whatever the chip is doing. */
+static enum status power_down_by_reset(struct session *session)
+{
+    if (session->link.batch.fault != PORT_OK)
+        TRY(link_restart(&session->link));
+    TRY(session_reset(session));
+    bool is_busy;
+    TRY(poll_until_idle(session, SHORT_WAIT_MS, &is_busy, NULL));
+    /* If BUSY makes no sense even now, this may be another chip: send it nothing. */
+    return is_busy ? ST_OK : session->driver->power_down(session);
+}
+
+/* Sets `*was_reset` if it came to that. */
+static enum status power_down(struct session *session, bool *was_reset)
+{
+    bool is_busy;
+    enum status status = ST_FAILED;
+    if (session->link.batch.fault == PORT_OK && session->is_asleep)
+        status = ST_OK;
+    else if (session->link.batch.fault == PORT_OK && !session->needs_reset)
+        status = power_down_in_order(session);
+    if (status == ST_OK)
+        status = link_poll_busy(&session->link, &is_busy);
+    *was_reset = status != ST_OK;
+    if (status == ST_OK || session->link.batch.fault == PORT_UNPLUGGED)
+        return status == ST_OK ? ST_OK : ST_DEVICE;
+    TRY(power_down_by_reset(session));
+    return link_poll_busy(&session->link, &is_busy);
+}
+
+enum status session_close(struct session *session, enum status outcome)
+{
+    const struct label last =
+        session->last_command < 0
+            ? label_printf("no command had been sent since the reset")
+            : label_printf("the last command was %s",
+                           command_label(session->chip, (uint8_t)session->last_command).text);
+    const size_t errors_before = session->diags->errors;
+    bool was_reset = false;
+    session->is_closing = true;
+    const enum status status = session->is_touched ? power_down(session, &was_reset) : ST_OK;
+
+    if (status != ST_OK)
+        diag_add(session->diags, SEVERITY_ERROR, NOWHERE,
+                 "%s, and the panel could not be powered down: its high-voltage rails may still be "
+                 "on, so remove its supply",
+                 last.text);
+    else if (session->is_touched && (outcome != ST_OK || was_reset))
+        diag_add(session->diags, SEVERITY_NOTE, NOWHERE, "%s; the panel was powered down%s",
+                 last.text, was_reset ? " by a reset" : "");
+    if (session->settings.vcd)
+        vcd_finish(&session->vcd);
+    link_free(&session->link);
+    return first_failure(outcome, session->diags->errors > errors_before ? ST_DEVICE : ST_OK);
+}

@@ -1,0 +1,74 @@
+/*
+ * A conversation with one panel. Everything that drivers and jobs send goes through here, where it
+ * is recorded, kept from burning anything, and stopped on request; and `session_close` powers the
+ * panel down however the conversation went.
+ */
+#ifndef PROGRAMMER_DRIVERS_SESSION_H
+#define PROGRAMMER_DRIVERS_SESSION_H
+
+#include "lutlang/panel.h"
+#include "programmer/link/link.h"
+
+#include <signal.h>
+
+struct session_settings {
+    const struct panel *panel;
+    struct link_settings link;
+    FILE *trace, *vcd; /* optional recordings */
+    /* Optional. One request stops the work once the chip is idle; a second stops it at once. */
+    const volatile sig_atomic_t *stop_requests;
+};
+
+struct session {
+    struct session_settings settings;
+    const struct panel *panel;
+    const struct chip *chip;
+    const struct driver *driver;
+    struct link link;
+    struct vcd vcd;
+    struct diags *diags;
+
+    int last_command; /* -1 before the first, and after a reset */
+    bool is_touched;  /* something has been sent */
+    bool is_asleep;
+    bool needs_reset; /* the chip is busy, or in an unknown state, and will not take commands */
+    bool is_closing;
+};
+
+/* Borrows `port`. After any outcome, call `session_close`. */
+enum status session_open(struct session *session, struct port *port,
+                         const struct session_settings *settings, struct diags *diags);
+
+/* Powers the panel down. After a failure, also names the last command and says how that went. */
+enum status session_close(struct session *session, enum status outcome);
+
+/* Refuses any burn command. */
+enum status session_write(struct session *session, uint8_t command, const uint8_t *data,
+                          size_t length);
+#define SESSION_SEND(session, command, ...)                                                        \
+    session_write(session, command, (const uint8_t[]){__VA_ARGS__},                                \
+                  sizeof((const uint8_t[]){__VA_ARGS__}))
+
+/* The only way to send a burn command, for callers that hold the user's consent. */
+enum status session_write_burn(struct session *session, uint8_t command, const uint8_t *data,
+                               size_t length);
+
+enum status session_read(struct session *session, uint8_t command, uint8_t *data, size_t length);
+enum status session_read_more(struct session *session, uint8_t *data, size_t length);
+enum status session_reset(struct session *session);
+enum status session_delay(struct session *session, uint32_t duration_us);
+
+/* For work that takes a chip tens of milliseconds. */
+enum { SHORT_WAIT_MS = 2000 };
+
+/* Waits for BUSY to release. `busy_ms` is optional, and gets 0 if BUSY was never seen asserted. */
+enum status session_wait(struct session *session, uint32_t timeout_ms, double *busy_ms);
+
+/* A command without data, then a short wait. */
+enum status session_run(struct session *session, uint8_t command);
+
+/* One step of a trace; the answer to a read goes to `answer`. Refuses burn commands. */
+enum status session_play(struct session *session, const struct trace_step *step,
+                         uint32_t wait_timeout_ms, uint8_t *answer);
+
+#endif

@@ -1,0 +1,139 @@
+#include "programmer/emulator/bus.h"
+
+#include "programmer/link/mpsse.h"
+
+static const struct wiring *wiring_of(const struct bus *bus)
+{
+    return &bus->controller.unit->settings.wiring;
+}
+
+static bool is_high(const struct bus *bus, enum signal signal)
+{
+    return bus->levels & wiring_of(bus)->pins[signal];
+}
+
+void bus_start(struct bus *bus, struct unit *unit, uint8_t *pixel_rows)
+{
+    *bus = (struct bus){.levels = UINT16_MAX};
+    controller_start(&bus->controller, unit);
+    bus->controller.pixel_rows = pixel_rows;
+    timing_start(&bus->timing);
+}
+
+/* Whether the next bit is the chip's to drive. */
+static bool chip_has_sda(const struct bus *bus)
+{
+    if (is_high(bus, SIGNAL_CS) || !controller_is_answering(&bus->controller))
+        return false;
+    return wiring_of(bus)->is_three_wire ? bus->bits > 0 && bus->word_is_data
+                                         : is_high(bus, SIGNAL_DC);
+}
+
+static unsigned word_bits(const struct bus *bus)
+{
+    return wiring_of(bus)->is_three_wire ? 9 : 8;
+}
+
+static bool answer_bit(struct bus *bus)
+{
+    if (!bus->has_answer)
+        bus->answer = controller_answer(&bus->controller);
+    bus->has_answer = true;
+    return bus->answer >> (word_bits(bus) - 1 - bus->bits) & 1;
+}
+
+bool bus_read_sda(struct bus *bus, int64_t now_ns)
+{
+    bus->controller.now_ns = now_ns;
+    if (unit_has_fault(bus->controller.unit, FAULT_DEAD_SDA))
+        return true;
+    if (chip_has_sda(bus) && !(bus->outputs & MPSSE_DATA_OUT))
+        return answer_bit(bus);
+    return bus->levels & MPSSE_DATA_OUT;
+}
+
+pin_set bus_read_pins(struct bus *bus, int64_t now_ns)
+{
+    bus->controller.now_ns = now_ns;
+    const pin_set busy = wiring_of(bus)->pins[SIGNAL_BUSY];
+    return controller_busy_pin(&bus->controller) ? bus->levels | busy
+                                                 : bus->levels & (pin_set)~busy;
+}
+
+static void end_word(struct bus *bus)
+{
+    struct controller *controller = &bus->controller;
+    if (++bus->words_since_select == 2 && controller->chip->cs_per_byte)
+        unit_violation(controller->unit, VIOLATION_FRAMING,
+                       "CS stayed low between bytes, and the %s needs it to rise",
+                       controller->chip->name);
+    if (!bus->word_is_data)
+        controller_take_command(controller, bus->shifted);
+    else if (!bus->has_answer)
+        controller_take_data(controller, bus->shifted);
+    bus->bits = 0;
+    bus->has_answer = false;
+}
+
+static void clock_in(struct bus *bus)
+{
+    struct unit *unit = bus->controller.unit;
+    const bool bit = bus->levels & MPSSE_DATA_OUT;
+    if (chip_has_sda(bus)) {
+        answer_bit(bus);
+        bus->was_read = true;
+        if (bus->outputs & MPSSE_DATA_OUT)
+            unit_violation(
+                unit, VIOLATION_CONTENTION, "the host drove SDA during the answer to %s",
+                command_label(bus->controller.chip, bus->controller.command->opcode).text);
+    }
+    if (bus->bits == 0)
+        bus->word_is_data = wiring_of(bus)->is_three_wire ? bit : is_high(bus, SIGNAL_DC);
+    else if (!wiring_of(bus)->is_three_wire && bus->word_is_data != is_high(bus, SIGNAL_DC))
+        unit_violation(unit, VIOLATION_FRAMING, "D/C changed in the middle of a byte");
+    bus->shifted = (uint8_t)(bus->shifted << 1 | bit);
+    if (++bus->bits == word_bits(bus))
+        end_word(bus);
+}
+
+static void change_select(struct bus *bus, int64_t now_ns)
+{
+    struct unit *unit = bus->controller.unit;
+    if (!is_high(bus, SIGNAL_CS)) {
+        timing_select(&bus->timing, now_ns);
+        return;
+    }
+    if (bus->bits > 0)
+        unit_violation(unit, VIOLATION_FRAMING,
+                       "CS rose in the middle of a word; the panel is set "
+                       "for %s SPI",
+                       bus_names[wiring_of(bus)->is_three_wire]);
+    if (bus->words_since_select > 0)
+        timing_deselect(&bus->timing, now_ns, bus->was_read, unit);
+    bus->bits = 0;
+    bus->words_since_select = 0;
+    bus->has_answer = bus->was_read = false;
+}
+
+void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
+{
+    const pin_set *pins = wiring_of(bus)->pins;
+    levels |= (pin_set)~outputs;
+    const pin_set changed = levels ^ bus->levels;
+    bus->levels = levels;
+    bus->outputs = outputs;
+    bus->controller.now_ns = now_ns;
+
+    if (changed & pins[SIGNAL_RESET])
+        controller_set_reset_pin(&bus->controller, !is_high(bus, SIGNAL_RESET));
+    if (changed & pins[SIGNAL_CS])
+        change_select(bus, now_ns);
+    if (is_high(bus, SIGNAL_CS))
+        return;
+    if (changed & MPSSE_DATA_OUT)
+        timing_data(&bus->timing, now_ns);
+    if (changed & MPSSE_SCK)
+        timing_clock(&bus->timing, now_ns, levels & MPSSE_SCK);
+    if (changed & levels & MPSSE_SCK)
+        clock_in(bus);
+}

@@ -1,0 +1,27 @@
+/* The panel's end of the wires: edges in, commands and data out to the controller. */
+#ifndef PROGRAMMER_EMULATOR_BUS_H
+#define PROGRAMMER_EMULATOR_BUS_H
+
+#include "programmer/emulator/bus_timing.h"
+#include "programmer/emulator/controller.h"
+
+struct bus {
+    struct controller controller;
+    struct timing_check timing;
+    pin_set levels, outputs; /* a pin that nothing drives pulls high */
+
+    unsigned bits; /* of the current word; in 3-wire mode the first is D/C */
+    uint8_t shifted, answer;
+    bool word_is_data, has_answer;
+    size_t words_since_select;
+    bool was_read;
+};
+
+void bus_start(struct bus *bus, struct unit *unit, uint8_t *pixel_rows);
+void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs);
+
+/* SDA as the adapter's data-in pin sees it. */
+bool bus_read_sda(struct bus *bus, int64_t now_ns);
+pin_set bus_read_pins(struct bus *bus, int64_t now_ns);
+
+#endif

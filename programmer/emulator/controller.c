@@ -1,0 +1,231 @@
+#include "programmer/emulator/controller.h"
+
+#include "lutlang/chips/playback.h"
+#include "programmer/emulator/ink.h"
+
+#include <string.h>
+
+const struct controller_model *controller_model_for(const struct chip *chip)
+{
+    static const struct controller_model *const models[] = {
+        [COMMANDS_SSD] = &ssd_model, [COMMANDS_UC] = &uc_model, [COMMANDS_UC8159] = &uc8159_model};
+    return models[chip->command_set];
+}
+
+void controller_start(struct controller *c, struct unit *unit)
+{
+    const struct chip *chip = unit->panel->chip;
+    *c = (struct controller){.unit = unit, .chip = chip, .model = controller_model_for(chip)};
+}
+
+bool controller_is_busy(const struct controller *c)
+{
+    return c->now_ns < c->busy_until_ns;
+}
+
+void controller_stay_busy(struct controller *c, int64_t duration_ns)
+{
+    if (c->busy_until_ns != INT64_MAX)
+        c->busy_until_ns = MAX(c->busy_until_ns, c->now_ns) + duration_ns;
+}
+
+static void stop_playing(struct controller *c, int64_t played_ns)
+{
+    if (c->is_playing)
+        ink_play(c->unit, &c->schedule, c->pixel_rows, played_ns);
+    c->is_playing = false;
+}
+
+static void complete_work(struct controller *c)
+{
+    stop_playing(c, INT64_MAX);
+    if (c->rails_off_when_done && c->busy_until_ns != INT64_MAX)
+        c->unit->rails_on = false;
+    c->rails_off_when_done = false;
+}
+
+static void end_command(struct controller *c)
+{
+    if (c->command && c->bytes_written < c->command->min_length)
+        unit_violation(c->unit, VIOLATION_COMMAND, "%s got %s, but needs at least %u",
+                       command_label(c->chip, c->command->opcode).text,
+                       count_label(c->bytes_written, "byte").text, c->command->min_length);
+    c->command = NULL;
+    c->bytes_written = 0;
+    c->bytes_read = 0;
+}
+
+void controller_finish(struct controller *c)
+{
+    end_command(c);
+    complete_work(c);
+}
+
+void controller_reset(struct controller *c)
+{
+    struct unit *unit = c->unit;
+    stop_playing(c, c->now_ns - c->play_start_ns);
+    unit->is_asleep = unit->clock_on = unit->rails_on = false;
+    c->rails_off_when_done = c->is_measuring = c->is_in_window = false;
+    c->planes_complete = 0;
+    c->supply_flags = 0;
+    c->busy_until_ns = c->now_ns + STAND_IN_BUSY_NS;
+    memset(unit->registers, 0, (UINT8_MAX + 1) * sizeof *unit->registers);
+    c->model->load_defaults(c);
+}
+
+void controller_set_reset_pin(struct controller *c, bool is_low)
+{
+    end_command(c);
+    c->is_in_reset = is_low;
+    controller_reset(c);
+}
+
+void controller_sleep(struct controller *c)
+{
+    complete_work(c);
+    c->unit->is_asleep = true;
+    c->unit->clock_on = c->unit->rails_on = false;
+}
+
+bool controller_busy_pin(const struct controller *c)
+{
+    /* An SSD holds BUSY high in deep sleep. A UC's sleeping level is unknown; it is taken as high.
+     */
+    if (c->unit->is_asleep)
+        return true;
+    return (c->is_in_reset || controller_is_busy(c)) == c->chip->busy_is_high;
+}
+
+static bool meets_preconditions(struct controller *c, const struct command *command)
+{
+    const char *missing = NULL;
+    if ((command->flags & COMMAND_NEEDS_RAILS) && !c->unit->rails_on)
+        missing = "the rails";
+    if ((command->flags & COMMAND_NEEDS_CLOCK) && !c->unit->clock_on)
+        missing = "the clock";
+    if (missing)
+        unit_violation(c->unit,
+                       command->flags & COMMAND_BURNS ? VIOLATION_BURN : VIOLATION_PRECONDITION,
+                       "%s with %s off", command_label(c->chip, command->opcode).text, missing);
+    return !missing;
+}
+
+void controller_take_command(struct controller *c, uint8_t opcode)
+{
+    const struct command *command = chip_command(c->chip, opcode);
+    const struct label label = command_label(c->chip, opcode);
+    end_command(c);
+    if (c->unit->is_asleep || c->is_in_reset) {
+        unit_violation(c->unit, VIOLATION_WHILE_ASLEEP, "%s %s", label.text,
+                       c->is_in_reset ? "with RESET low"
+                                      : "in deep sleep, which only a reset ends");
+        return;
+    }
+    if (!controller_is_busy(c))
+        complete_work(c);
+    else if (!command || !(command->flags & COMMAND_WHILE_BUSY))
+        unit_violation(c->unit, VIOLATION_WHILE_BUSY, "%s while BUSY", label.text);
+
+    if (!command)
+        unit_violation(c->unit, VIOLATION_COMMAND, "the %s has no command %02Xh", c->chip->name,
+                       opcode);
+    else if (meets_preconditions(c, command))
+        c->command = command;
+    if (c->command)
+        c->model->on_command(c, opcode);
+}
+
+void controller_take_data(struct controller *c, uint8_t byte)
+{
+    const struct command *command = c->command;
+    if (!command)
+        return;
+    const size_t index = c->bytes_written++;
+    const size_t length = command->flags & COMMAND_TABLE
+                              ? format_table_length(c->chip->format, command->opcode)
+                              : command->max_length;
+    if (command->flags & COMMAND_STREAM) {
+        c->model->on_data(c, command->opcode, index, byte);
+    } else if (index < length) {
+        /* A short write leaves the rest of the register as it was. */
+        struct table *table = &c->unit->registers[command->opcode];
+        table->bytes[index] = byte;
+        table->length = (uint16_t)MAX(table->length, index + 1);
+        c->model->on_data(c, command->opcode, index, byte);
+    } else if (index == length) {
+        unit_violation(c->unit, VIOLATION_COMMAND, "%s got more than its %s",
+                       command_label(c->chip, command->opcode).text,
+                       count_label(length, "byte").text);
+    }
+}
+
+bool controller_is_answering(const struct controller *c)
+{
+    return c->command && (c->command->flags & COMMAND_READS);
+}
+
+uint8_t controller_answer(struct controller *c)
+{
+    if (!controller_is_busy(c))
+        complete_work(c);
+    else if (c->bytes_read == 0 && !(c->command->flags & COMMAND_WHILE_BUSY))
+        unit_violation(c->unit, VIOLATION_WHILE_BUSY, "the answer to %s was read while BUSY",
+                       command_label(c->chip, c->command->opcode).text);
+    return c->model->on_read(c, c->command->opcode, c->bytes_read++);
+}
+
+uint8_t register_byte(const struct controller *c, uint8_t command, size_t index)
+{
+    return index < MAX_TABLE_BYTES ? c->unit->registers[command].bytes[index] : 0;
+}
+
+void register_set(struct controller *c, uint8_t command, const uint8_t *bytes, size_t length)
+{
+    struct table *table = &c->unit->registers[command];
+    table->length = (uint16_t)length;
+    memcpy(table->bytes, bytes, length);
+}
+
+uint8_t ram_pixel(const struct controller *c, size_t plane, size_t x, size_t y)
+{
+    const unsigned bits = c->model->pixel_bits;
+    const uint8_t byte = c->unit->ram[plane][y * c->unit->ram_stride + x * bits / 8];
+    return (uint8_t)(byte >> (8 - bits - x * bits % 8) & (BIT(bits) - 1));
+}
+
+void controller_register_tables(const struct controller *c, struct table_set *out)
+{
+    out->count = 0;
+    for (unsigned command = 0; command <= UINT8_MAX; command++) {
+        const struct table *table = &c->unit->registers[command];
+        if (table->length > 0 && chip_register_length(c->chip, (uint8_t)command) > 0)
+            tables_put(out, (uint8_t)command, table->bytes, table->length);
+    }
+}
+
+static int64_t playing_time_ns(const struct controller *c)
+{
+    const struct table_format *format = c->chip->format;
+    const struct group *groups = c->schedule.rows[schedule_longest_row(format, &c->schedule)];
+    int64_t ns = frames_to_ns(c->unit->panel, format->closing_frames, groups[0].rate_code);
+    for (size_t index = 0; index < row_groups_played(format, groups); index++)
+        ns += frames_to_ns(c->unit->panel, group_frames(format, &groups[index]),
+                           groups[index].rate_code);
+    return ns;
+}
+
+void controller_play(struct controller *c, const struct table_set *tables)
+{
+    tables_decode(c->chip, tables, &c->schedule);
+    if (schedule_frames(c->chip->format, &c->schedule) == 0) {
+        unit_violation(c->unit, VIOLATION_PRECONDITION, "a refresh with no waveform loaded");
+        return;
+    }
+    c->unit->refreshes++;
+    c->is_playing = true;
+    c->play_start_ns = c->busy_until_ns == INT64_MAX ? c->now_ns : MAX(c->busy_until_ns, c->now_ns);
+    controller_stay_busy(c, playing_time_ns(c));
+    if (unit_has_fault(c->unit, FAULT_BUSY_STUCK))
+        c->busy_until_ns = INT64_MAX;
+}

@@ -1,0 +1,83 @@
+/*
+ * What all the controller models share: taking commands by the chip's command table, registers,
+ * BUSY, and playing the loaded tables. Where silicon would be silent, a violation is recorded, and
+ * then the model carries on as the vendors' drivers show that the chips do.
+ */
+#ifndef PROGRAMMER_EMULATOR_CONTROLLER_H
+#define PROGRAMMER_EMULATOR_CONTROLLER_H
+
+#include "programmer/emulator/unit.h"
+#include "programmer/link/host_clock.h"
+
+/* For work whose length no source gives: a reset, reading the sensor, filling RAM. */
+#define STAND_IN_BUSY_NS (2 * NS_PER_MS)
+
+struct controller {
+    struct unit *unit;
+    const struct chip *chip;
+    const struct controller_model *model;
+    int64_t now_ns; /* kept up by the bus */
+
+    const struct command *command; /* NULL before the first, and while one is being ignored */
+    size_t bytes_written, bytes_read;
+    bool is_in_reset;
+    int64_t busy_until_ns;
+    bool rails_off_when_done;
+
+    /* The refresh under way. It reaches the ink when it ends, or is cut short. */
+    bool is_playing;
+    int64_t play_start_ns;
+    struct schedule schedule;
+    uint8_t *pixel_rows; /* lent by the emulator */
+
+    unsigned planes_complete; /* UC: bit n for RAM plane n */
+    bool is_measuring, is_in_window;
+    uint8_t supply_flags; /* SSD: the results of 0x14 and 0x15 */
+};
+
+struct controller_model {
+    unsigned pixel_bits;
+    void (*load_defaults)(struct controller *c); /* into registers that have been emptied */
+    void (*on_command)(struct controller *c, uint8_t opcode);
+    void (*on_data)(struct controller *c, uint8_t opcode, size_t index, uint8_t byte);
+    uint8_t (*on_read)(struct controller *c, uint8_t opcode, size_t index);
+};
+
+extern const struct controller_model ssd_model, uc_model, uc8159_model;
+
+const struct controller_model *controller_model_for(const struct chip *chip);
+
+/* For the bus. */
+void controller_start(struct controller *c, struct unit *unit);
+void controller_set_reset_pin(struct controller *c, bool is_low);
+void controller_take_command(struct controller *c, uint8_t opcode);
+void controller_take_data(struct controller *c, uint8_t byte);
+bool controller_is_answering(const struct controller *c);
+uint8_t controller_answer(struct controller *c);
+bool controller_busy_pin(const struct controller *c);
+
+/* Lets the work in hand run to its end, as it would once the host has gone. */
+void controller_finish(struct controller *c);
+
+/* For the models. */
+void controller_reset(struct controller *c);
+bool controller_is_busy(const struct controller *c);
+void controller_stay_busy(struct controller *c, int64_t duration_ns);
+void controller_sleep(struct controller *c);
+
+/* Bytes that were never written read as 0. */
+uint8_t register_byte(const struct controller *c, uint8_t command, size_t index);
+void register_set(struct controller *c, uint8_t command, const uint8_t *bytes, size_t length);
+#define REGISTER_SET(c, command, ...)                                                              \
+    register_set(c, command, (const uint8_t[]){__VA_ARGS__}, sizeof((const uint8_t[]){__VA_ARGS__}))
+
+/* The value of one pixel in a RAM plane. */
+uint8_t ram_pixel(const struct controller *c, size_t plane, size_t x, size_t y);
+
+/* The tables and settings now in the registers. */
+void controller_register_tables(const struct controller *c, struct table_set *out);
+
+/* Plays `tables` once what is under way has ended. The model has filled in `pixel_rows`. */
+void controller_play(struct controller *c, const struct table_set *tables);
+
+#endif

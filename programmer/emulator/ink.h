@@ -1,0 +1,25 @@
+/*
+ * An estimate of what the glass shows. A pixel follows its impulse and saturates; on red ink, a low
+ * positive voltage brings red forward and a strong one of either sign clears it. It knows nothing
+ * of temperature, ghosting or VCOM error, and has not been fitted to any panel.
+ */
+#ifndef PROGRAMMER_EMULATOR_INK_H
+#define PROGRAMMER_EMULATOR_INK_H
+
+#include "programmer/emulator/unit.h"
+
+enum { NOT_DRIVEN = 0xFF };
+
+/* How long frames take. A rate that nobody has published is guessed, and so is the emulator's own.
+ */
+int64_t frames_to_ns(const struct panel *panel, uint64_t frames, uint16_t rate_code);
+
+/* Plays up to `limit_ns` of a schedule. `pixel_rows` has each pixel's hardware row, or NOT_DRIVEN.
+ */
+void ink_play(struct unit *unit, const struct schedule *schedule, const uint8_t *pixel_rows,
+              int64_t limit_ns);
+
+/* Red, green and blue for each pixel. */
+void ink_render(const struct unit *unit, uint8_t *rgb);
+
+#endif

@@ -1,0 +1,179 @@
+/* The SSD1680 and SSD1677, after their datasheets' command tables. */
+#include "programmer/emulator/ink.h"
+#include "programmer/emulator/ssd_ram.h"
+
+enum {
+    SCAN_REVERSED = 0x01, /* in the third byte of 0x01 */
+    RAM_AS_ZERO = 0x4,    /* in each nibble of 0x21 */
+    RAM_INVERTED = 0x8,
+    EXTERNAL_SENSOR = 0x48,
+};
+
+static void load_defaults(struct controller *c)
+{
+    const unsigned last_gate = c->chip->gates - 1U;
+    REGISTER_SET(c, SSD_GATES, (uint8_t)last_gate, (uint8_t)(last_gate >> 8), 0x00);
+    REGISTER_SET(c, SSD_SELECT_SENSOR, EXTERNAL_SENSOR);
+    REGISTER_SET(c, SSD_TEMPERATURE, 0x7F, 0xF0);
+    REGISTER_SET(c, SSD_SEQUENCE, 0xFF);
+    ssd_ram_load_defaults(c);
+}
+
+static void sense_temperature(struct controller *c)
+{
+    if (register_byte(c, SSD_SELECT_SENSOR, 0) != SSD_INTERNAL_SENSOR)
+        unit_violation(c->unit, VIOLATION_PRECONDITION,
+                       "the temperature was sensed with the external sensor selected, and there "
+                       "is none");
+    const unsigned sixteenths = (unsigned)(c->unit->settings.temperature_mc * 16 / 1000);
+    REGISTER_SET(c, SSD_TEMPERATURE, (uint8_t)(sixteenths >> 4), (uint8_t)(sixteenths << 4));
+    controller_stay_busy(c, STAND_IN_BUSY_NS);
+}
+
+/* The emulated unit has nothing stored, so loading leaves no table. */
+static void load_stored(struct controller *c)
+{
+    c->unit->registers[SSD_TABLE] = (struct table){0};
+}
+
+static uint8_t displayed_bit(const struct controller *c, size_t plane, size_t x, size_t y)
+{
+    const unsigned option = register_byte(c, SSD_RAM_OPTIONS, 0) >> 4 * plane;
+    return option & RAM_AS_ZERO ? 0 : ram_pixel(c, plane, x, y) ^ ((option & RAM_INVERTED) != 0);
+}
+
+static void choose_rows(struct controller *c)
+{
+    const struct panel *panel = c->unit->panel;
+    const size_t asked =
+        (register_byte(c, SSD_GATES, 0) | (register_byte(c, SSD_GATES, 1) & 3U) << 8) + 1;
+    const size_t gates = MIN(asked, c->chip->gates);
+    const bool is_reversed = register_byte(c, SSD_GATES, 2) & SCAN_REVERSED;
+    if (asked > gates)
+        unit_violation(c->unit, VIOLATION_COMMAND, "%zu gates are set, but the %s has %zu", asked,
+                       c->chip->name, gates);
+
+    uint8_t *row = c->pixel_rows;
+    for (size_t gate = 0; gate < panel->height; gate++) {
+        const size_t y = is_reversed ? gates - 1 - gate : gate;
+        for (size_t x = 0; x < panel->width; x++)
+            *row++ = gate >= gates ? NOT_DRIVEN
+                                   : c->chip->format->pixel_row(
+                                         (struct pixel_coding){0},
+                                         (uint8_t)(displayed_bit(c, SSD_RED_PLANE, x, y) << 1 |
+                                                   displayed_bit(c, SSD_BW_PLANE, x, y)));
+    }
+}
+
+static void display(struct controller *c, bool is_mode_2)
+{
+    struct unit *unit = c->unit;
+    if (!unit->clock_on || !unit->rails_on) {
+        unit_violation(unit, VIOLATION_PRECONDITION, "a refresh with the %s off",
+                       unit->clock_on ? "rails" : "clock");
+        return;
+    }
+    struct table_set tables;
+    controller_register_tables(c, &tables);
+    choose_rows(c);
+    controller_play(c, &tables);
+    if (is_mode_2 && (register_byte(c, SSD_OPTIONS, SSD_OPTION_PING_PONG_AT) & SSD_PING_PONG)) {
+        uint8_t *shown = unit->ram[SSD_BW_PLANE];
+        unit->ram[SSD_BW_PLANE] = unit->ram[SSD_RED_PLANE];
+        unit->ram[SSD_RED_PLANE] = shown;
+    }
+}
+
+static void run_sequence(struct controller *c)
+{
+    struct unit *unit = c->unit;
+    const uint8_t steps = register_byte(c, SSD_SEQUENCE, 0);
+    if (c->is_playing)
+        return;
+    unit->clock_on |= (steps & SSD_CLOCK_ON) != 0;
+    if ((steps & SSD_ANALOG_ON) && !unit->rails_on) {
+        unit->rails_on = true;
+        controller_stay_busy(c, c->chip->power_on_ms * NS_PER_MS);
+    }
+    if (steps & SSD_SENSE_TEMPERATURE)
+        sense_temperature(c);
+    if (steps & SSD_LOAD_STORED)
+        load_stored(c);
+    if (steps & SSD_DISPLAY)
+        display(c, steps & SSD_MODE_2);
+    c->rails_off_when_done = (steps & SSD_ANALOG_OFF) && unit->rails_on;
+    if (c->rails_off_when_done)
+        controller_stay_busy(c, c->chip->power_off_ms * NS_PER_MS);
+    unit->clock_on &= !(steps & SSD_CLOCK_OFF);
+}
+
+static void on_command(struct controller *c, uint8_t opcode)
+{
+    switch (opcode) {
+    case SSD_SOFT_RESET:
+        controller_reset(c);
+        break;
+    case SSD_ACTIVATE:
+        run_sequence(c);
+        break;
+    case SSD_BURN_INITIAL_CODE:
+    case SSD_BURN_VCOM:
+    case SSD_BURN_WAVEFORMS:
+    case SSD_BURN_OPTIONS:
+        unit_violation(c->unit, VIOLATION_BURN, "%s without VPP",
+                       command_label(c->chip, opcode).text);
+        controller_stay_busy(c, STAND_IN_BUSY_NS);
+        break;
+    default:
+        break;
+    }
+}
+
+static void on_data(struct controller *c, uint8_t opcode, size_t index, uint8_t byte)
+{
+    (void)index;
+    if (opcode == SSD_WRITE_BW || opcode == SSD_WRITE_RED) {
+        uint8_t *cell = ssd_ram_next(c, opcode == SSD_WRITE_BW ? SSD_BW_PLANE : SSD_RED_PLANE);
+        if (cell)
+            *cell = byte;
+    } else if (opcode == SSD_FILL_BW || opcode == SSD_FILL_RED) {
+        ssd_ram_fill(c, opcode == SSD_FILL_BW ? SSD_BW_PLANE : SSD_RED_PLANE, byte);
+    } else if (opcode == SSD_SLEEP && (byte & SSD_SLEEP_MODE_BITS)) {
+        controller_sleep(c);
+    } else if (opcode == SSD_DETECT_VCI || opcode == SSD_DETECT_HV) {
+        if (opcode == SSD_DETECT_VCI && unit_has_fault(c->unit, FAULT_LOW_SUPPLY))
+            c->supply_flags |= SSD_STATUS_VCI_LOW;
+        controller_stay_busy(c, STAND_IN_BUSY_NS);
+    }
+}
+
+static uint8_t read_ram(struct controller *c, size_t index)
+{
+    if (index == 0)
+        return 0x00; /* a dummy */
+    const uint8_t *cell = ssd_ram_next(c, register_byte(c, SSD_SELECT_READ_RAM, 0) & 1U);
+    return cell ? *cell : 0x00;
+}
+
+static uint8_t on_read(struct controller *c, uint8_t opcode, size_t index)
+{
+    switch (opcode) {
+    case SSD_READ_TEMPERATURE:
+        return register_byte(c, SSD_TEMPERATURE, index);
+    case SSD_READ_RAM:
+        return read_ram(c, index);
+    case SSD_READ_OPTIONS:
+        return index == 1 ? register_byte(c, SSD_VCOM, 0)
+                          : register_byte(c, SSD_OPTIONS, index - (index > 0));
+    case SSD_READ_USER_ID:
+        return register_byte(c, SSD_USER_ID, index);
+    case SSD_READ_STATUS:
+        return SSD_CHIP_ID | c->supply_flags | (controller_is_busy(c) ? SSD_STATUS_BUSY : 0);
+    case SSD_READ_TABLE:
+        return register_byte(c, SSD_TABLE, index);
+    default:
+        return 0x00;
+    }
+}
+
+const struct controller_model ssd_model = {1, load_defaults, on_command, on_data, on_read};

@@ -1,0 +1,185 @@
+/* The IL91874, UC8151 and UC8159, after their datasheets' command tables. */
+#include "programmer/emulator/uc_ram.h"
+
+enum {
+    ONLY_CHANGES = 0x80,        /* DFV_EN, in the first byte of R16h */
+    UC8159_OWN_SUPPLIES = 0x07, /* in the first byte of R01h */
+    UC8159_VCOM_FLOATS = 0x08,
+};
+
+static bool is_uc8159(const struct controller *c)
+{
+    return c->model == &uc8159_model;
+}
+
+static void load_defaults(struct controller *c)
+{
+    REGISTER_SET(c, UC_PANEL_SETTING, UC_SCAN_UP | UC_SHIFT_RIGHT | UC_BOOSTER_ON | UC_NOT_RESET);
+    REGISTER_SET(c, UC_DATA_INTERVAL, is_uc8159(c) ? 0x17 : 0xD7);
+    if (is_uc8159(c))
+        REGISTER_SET(c, UC_POWER_SETTING, UC8159_VCOM_FLOATS);
+}
+
+/* For the UC8159 this is the bit that drivers show to work, not the one in the IL0371 datasheet. */
+static bool plays_registers(const struct controller *c)
+{
+    if (is_uc8159(c))
+        return register_byte(c, UC_PANEL_SETTING, 1) & UC8159_REGISTER_TABLES;
+    return register_byte(c, UC_PANEL_SETTING, 0) & UC_REGISTER_TABLES;
+}
+
+static const char *missing_supply(const struct controller *c)
+{
+    const unsigned power =
+        register_byte(c, UC_POWER_SETTING, 0) & (UC8159_OWN_SUPPLIES | UC8159_VCOM_FLOATS);
+    if (!c->unit->rails_on)
+        return "the rails off";
+    if (!(register_byte(c, UC_PANEL_SETTING, 0) & UC_BOOSTER_ON))
+        return "the booster off";
+    if (is_uc8159(c) && power != UC8159_OWN_SUPPLIES)
+        return "R01h selecting external supplies or a floating VCOM";
+    return NULL;
+}
+
+static void refresh(struct controller *c, struct area area, bool only_changes)
+{
+    if (c->is_playing)
+        return;
+    if (missing_supply(c)) {
+        unit_violation(c->unit, VIOLATION_PRECONDITION, "a refresh with %s", missing_supply(c));
+        return;
+    }
+    const struct pixel_coding coding = {!(register_byte(c, UC_PANEL_SETTING, 0) & UC_TWO_COLOUR),
+                                        register_byte(c, UC_DATA_INTERVAL, 0) >> UC_POLARITY_SHIFT &
+                                            3};
+    struct table_set tables = {0};
+    if (plays_registers(c))
+        controller_register_tables(c, &tables);
+    uc_choose_rows(c, area, coding, only_changes && !coding.three_colour);
+    c->planes_complete = 0;
+    controller_play(c, &tables);
+}
+
+static bool has_whole_frame(const struct controller *c)
+{
+    return c->planes_complete == (is_uc8159(c) ? BIT(0) : BIT(0) | BIT(1));
+}
+
+static void switch_rails(struct controller *c, bool on)
+{
+    if (on != c->unit->rails_on)
+        controller_stay_busy(c, (on ? c->chip->power_on_ms : c->chip->power_off_ms) * NS_PER_MS);
+    c->unit->rails_on |= on;
+    c->rails_off_when_done = !on;
+    c->is_measuring = false;
+}
+
+static void sense_temperature(struct controller *c)
+{
+    if (!is_uc8159(c) && !c->unit->rails_on && !c->is_measuring)
+        unit_violation(c->unit, VIOLATION_PRECONDITION,
+                       "the temperature was read before 04h or 05h");
+    controller_stay_busy(c, STAND_IN_BUSY_NS);
+}
+
+static void on_command(struct controller *c, uint8_t opcode)
+{
+    switch (opcode) {
+    case UC_POWER_ON:
+    case UC_POWER_OFF:
+        switch_rails(c, opcode == UC_POWER_ON);
+        break;
+    case UC_POWER_ON_MEASURE:
+        c->is_measuring = true;
+        break;
+    case UC_DATA_STOP: /* starts the refresh, once a whole frame is in */
+        if (has_whole_frame(c) && c->unit->rails_on)
+            refresh(c, uc_active_area(c), false);
+        break;
+    case UC_REFRESH:
+        refresh(c, uc_active_area(c), false);
+        break;
+    case UC_READ_TEMPERATURE:
+        sense_temperature(c);
+        break;
+    case UC_WINDOW_IN:
+    case UC_WINDOW_OUT:
+        c->is_in_window = opcode == UC_WINDOW_IN;
+        break;
+    case UC_BURN:
+        unit_violation(c->unit, VIOLATION_BURN, "%s without VPP",
+                       command_label(c->chip, opcode).text);
+        controller_stay_busy(c, STAND_IN_BUSY_NS);
+        break;
+    default:
+        break;
+    }
+}
+
+static void write_in_window(struct controller *c, uint8_t opcode, size_t index, uint8_t byte)
+{
+    if (index < UC_WINDOW_BYTES)
+        c->unit->registers[opcode].bytes[index] = byte;
+    else
+        uc_ram_write(c, opcode == UC_WINDOW_WRITE_NEW, uc_window_area(c, opcode),
+                     index - UC_WINDOW_BYTES, byte);
+}
+
+static void enter_sleep(struct controller *c, uint8_t code)
+{
+    if (code != UC_CHECK_CODE) {
+        unit_violation(c->unit, VIOLATION_COMMAND, "deep sleep takes the check code A5h");
+        return;
+    }
+    if (c->unit->rails_on && !c->rails_off_when_done)
+        unit_violation(c->unit, VIOLATION_PRECONDITION, "deep sleep without powering off first");
+    controller_sleep(c);
+}
+
+static void on_data(struct controller *c, uint8_t opcode, size_t index, uint8_t byte)
+{
+    if (opcode == UC_WRITE_OLD || (opcode == UC_WRITE_NEW && !is_uc8159(c)))
+        uc_ram_write(c, opcode == UC_WRITE_NEW, uc_active_area(c), index, byte);
+    else if (opcode == UC_WINDOW_WRITE_OLD || opcode == UC_WINDOW_WRITE_NEW)
+        write_in_window(c, opcode, index, byte);
+    else if (opcode == UC_WINDOW_REFRESH && index + 1 == UC_WINDOW_BYTES)
+        refresh(c, uc_window_area(c, opcode), register_byte(c, opcode, 0) & ONLY_CHANGES);
+    else if (opcode == UC_PANEL_SETTING && index == 0 && !(byte & UC_NOT_RESET))
+        controller_reset(c);
+    else if (opcode == UC_SLEEP)
+        enter_sleep(c, byte);
+}
+
+/* Whole degrees in the first byte; the UC8159 adds half a degree at the top of the second. */
+static uint8_t temperature_byte(const struct controller *c, size_t index)
+{
+    const int32_t halves = (c->unit->settings.temperature_mc + 128000) / 500 - 256;
+    const unsigned word = (unsigned)halves << 7 & (is_uc8159(c) ? 0xFF80 : 0xFF00);
+    return (uint8_t)(index == 0 ? word >> 8 : word);
+}
+
+static uint8_t status_byte(const struct controller *c)
+{
+    return UC_STATUS_I2C_IDLE | (controller_is_busy(c) ? 0 : UC_STATUS_IDLE) |
+           (c->unit->rails_on ? UC_STATUS_POWER_ON : UC_STATUS_POWER_OFF) |
+           (has_whole_frame(c) ? UC_STATUS_DATA_COMPLETE : 0);
+}
+
+static uint8_t on_read(struct controller *c, uint8_t opcode, size_t index)
+{
+    switch (opcode) {
+    case UC_DATA_STOP:
+        return has_whole_frame(c) || c->is_playing ? 0x80 : 0x00;
+    case UC_READ_TEMPERATURE:
+        return temperature_byte(c, index);
+    case UC_READ_LOW_POWER:
+        return unit_has_fault(c->unit, FAULT_LOW_SUPPLY) ? 0x00 : UC_SUPPLY_NORMAL;
+    case UC_READ_STATUS:
+        return status_byte(c);
+    default:
+        return 0xFF;
+    }
+}
+
+const struct controller_model uc_model = {1, load_defaults, on_command, on_data, on_read};
+const struct controller_model uc8159_model = {4, load_defaults, on_command, on_data, on_read};

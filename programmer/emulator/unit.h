@@ -1,0 +1,81 @@
+/* An emulated unit: a panel on its adapter, and all about it that lasts from one run to the next.
+ */
+#ifndef PROGRAMMER_EMULATOR_UNIT_H
+#define PROGRAMMER_EMULATOR_UNIT_H
+
+#include "lutlang/chips/tables.h"
+#include "lutlang/panel.h"
+#include "programmer/link/wiring.h"
+
+enum fault { FAULT_BUSY_STUCK, FAULT_DEAD_SDA, FAULT_UNPLUGGED, FAULT_LOW_SUPPLY, FAULT_COUNT };
+
+extern const char *const fault_names[];
+
+enum violation_kind {
+    VIOLATION_CLOCK,
+    VIOLATION_SETUP_HOLD,
+    VIOLATION_CONTENTION,
+    VIOLATION_FRAMING,
+    VIOLATION_WHILE_BUSY,
+    VIOLATION_WHILE_ASLEEP,
+    VIOLATION_COMMAND,
+    VIOLATION_PRECONDITION,
+    VIOLATION_BURN,
+};
+
+extern const char *const violation_names[];
+
+enum { MAX_VIOLATIONS = 64, MAX_VIOLATION_BYTES = 200 };
+
+struct violation {
+    enum violation_kind kind;
+    char message[MAX_VIOLATION_BYTES];
+    uint32_t count;
+    bool is_new; /* it happened since the unit was loaded */
+};
+
+/* How a unit is made. */
+struct unit_settings {
+    struct wiring wiring;
+    struct adapter_port adapter;
+    char serial[MAX_SERIAL_BYTES];
+    int32_t temperature_mc;
+    unsigned faults; /* bit n for enum fault n */
+};
+
+struct unit {
+    struct arena arena; /* holds the panel and every array below */
+    const struct panel *panel;
+    struct unit_settings settings;
+
+    /* The controller. */
+    struct table *registers; /* by command; a length of 0 means never written */
+    uint8_t *ram[2];
+    size_t ram_stride, ram_bytes;
+    bool is_asleep, clock_on, rails_on;
+
+    /* The glass, 0 to 255 for each pixel. */
+    uint8_t *darkness, *redness;
+
+    /* The record. */
+    struct violation violations[MAX_VIOLATIONS];
+    size_t violation_count;
+    uint32_t refreshes, burns;
+};
+
+/* At 25 C, on an FT232H with the default wiring, and without faults. */
+struct unit_settings unit_default_settings(void);
+
+/* A unit just powered up, showing white. It keeps its own copy of the panel. */
+enum status unit_new(const struct source *panel_source, const struct unit_settings *settings,
+                     struct unit **out, struct diags *diags);
+void unit_free(struct unit *unit);
+
+size_t unit_pixels(const struct unit *unit);
+bool unit_has_fault(const struct unit *unit, enum fault fault);
+
+/* Records a violation, or counts it if the same one is on record. */
+void unit_violation(struct unit *unit, enum violation_kind kind, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+#endif

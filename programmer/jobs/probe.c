@@ -1,0 +1,25 @@
+#include "programmer/jobs/probe.h"
+
+void report_no_read_path(const struct session *session, uint8_t status, enum severity severity,
+                         const char *consequence)
+{
+    diag_add(session->diags, severity, NOWHERE,
+             "the status reads as all-%02X, which is likely a wiring fault: check that SDA reaches "
+             "AD2 directly and AD1 through 330-470 ohm, with no one-way level shifter, and that "
+             "the panel's BS pin is set for %s SPI%s",
+             status, bus_names[session->link.wiring.is_three_wire], consequence);
+}
+
+enum status job_probe(struct session *session, struct probe_report *report)
+{
+    *report = (struct probe_report){0};
+    bool is_plausible;
+    TRY(driver_wake(session));
+    TRY(driver_read_status(session, &report->status, &is_plausible));
+    if (!is_plausible) {
+        report_no_read_path(session, report->status, SEVERITY_ERROR, "");
+        return ST_DEVICE;
+    }
+    TRY(session->driver->prepare(session, &report->temperature_mc));
+    return session->driver->probe(session, report);
+}

@@ -1,0 +1,13 @@
+#ifndef PROGRAMMER_JOBS_PROBE_H
+#define PROGRAMMER_JOBS_PROBE_H
+
+#include "programmer/drivers/driver.h"
+
+/* Asks the controller all that it can tell about itself. The glass is not driven. */
+enum status job_probe(struct session *session, struct probe_report *report);
+
+/* Explains a status of all zeros or all ones; `consequence` ends the message. */
+void report_no_read_path(const struct session *session, uint8_t status, enum severity severity,
+                         const char *consequence);
+
+#endif

@@ -1,0 +1,67 @@
+#include "programmer/jobs/replay.h"
+
+enum status replay_check(const struct chip *chip, const struct replay_request *request,
+                         struct diags *diags)
+{
+    enum status status = ST_OK;
+    for (size_t i = 0; i < request->trace->count; i++) {
+        const struct trace_step *step = &request->trace->steps[i];
+        if ((step->kind != TRACE_WRITE && step->kind != TRACE_READ) ||
+            !chip_command_burns(chip, step->command))
+            continue;
+        const char *reason = NULL;
+        if (chip_command(chip, step->command)->flags & COMMAND_NEVER_SENT)
+            reason = "whose data format is unpublished, so it is never sent";
+        else if (step->kind == TRACE_READ)
+            reason = "not a read";
+        else if (!request->may_burn)
+            reason = "and a burn is for ever; give --yes to send it";
+        if (reason) {
+            diag_add(diags, SEVERITY_ERROR, step->place, "%s is a burn command on the %s, %s",
+                     command_label(chip, step->command).text, chip->name, reason);
+            status = ST_REFUSED;
+        }
+    }
+    return status;
+}
+
+static enum status play(struct session *session, const struct replay_request *request,
+                        struct arena *arena, struct replay_result *result)
+{
+    const struct trace_step *step = result->step;
+    if (step->kind == TRACE_WAIT)
+        return session_wait(session, request->wait_timeout_ms, &result->busy_ms);
+    if (step->kind == TRACE_WRITE && request->may_burn)
+        return session_write_burn(session, step->command, step->data, step->length);
+
+    uint8_t *answer = NULL;
+    if (step->kind == TRACE_READ || step->kind == TRACE_READ_MORE) {
+        result->answer = answer = arena_array(arena, step->length, 1);
+        if (!answer)
+            return FAIL_NO_MEMORY(session->diags);
+    }
+    return session_play(session, step, request->wait_timeout_ms, answer);
+}
+
+enum status job_replay(struct session *session, const struct replay_request *request,
+                       struct arena *arena, struct replay_report *report)
+{
+    const struct trace *trace = request->trace;
+    *report = (struct replay_report){arena_array(arena, trace->count, sizeof *report->results), 0};
+    if (!report->results)
+        return FAIL_NO_MEMORY(session->diags);
+    TRY(replay_check(session->chip, request, session->diags));
+
+    for (const struct trace_step *step = trace->steps; step < trace->steps + trace->count; step++) {
+        struct replay_result result = {.step = step};
+        const enum status status = play(session, request, arena, &result);
+        if (status != ST_OK) {
+            diag_add(session->diags, SEVERITY_NOTE, step->place, "the trace stopped here");
+            return status;
+        }
+        result.command = (uint8_t)MAX(session->last_command, 0);
+        if (result.answer || (result.busy_ms > 0 && session->last_command >= 0))
+            report->results[report->count++] = result;
+    }
+    return ST_OK;
+}

@@ -1,0 +1,150 @@
+#include "programmer/jobs/upload.h"
+
+#include "lutlang/chips/playback.h"
+#include "lutlang/chips/settings.h"
+#include "programmer/jobs/probe.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    /* Bounds the wait when the rate is unknown: the slowest that any SSD datasheet allows. */
+    SLOWEST_FRAME_MS = 40,
+    MAX_REFRESH_WAIT_MS = 3600000,
+    /* Public timings run up to 10 % over nominal, so only much more than that is suspicious. */
+    MISMATCH_PERCENT = 25,
+    MISMATCH_MS = 150,
+};
+
+static enum status find_temperature(struct session *session, const struct upload_request *request,
+                                    struct upload_report *report)
+{
+    if (request->has_temperature) {
+        report->temperature_origin = TEMPERATURE_GIVEN;
+        report->temperature_mc = request->temperature_mc;
+        return session->driver->prepare(session, NULL);
+    }
+    /* A dead SDA line reads as about 0 C, which would quietly pick the longest drive. */
+    uint8_t status;
+    bool can_read;
+    TRY(driver_read_status(session, &status, &can_read));
+    if (!can_read && request->build->items[0].waveform->band.given) {
+        report_no_read_path(session, status, SEVERITY_ERROR,
+                            "; to go on without reading, give the temperature with -t");
+        return ST_DEVICE;
+    }
+    if (!can_read)
+        report_no_read_path(session, status, SEVERITY_WARNING, "; going on without a temperature");
+    report->temperature_origin = can_read ? TEMPERATURE_SENSED : TEMPERATURE_UNKNOWN;
+    return session->driver->prepare(session, can_read ? &report->temperature_mc : NULL);
+}
+
+static enum status choose_band(struct session *session, const struct build *build,
+                               struct upload_report *report)
+{
+    const struct range *rated = &session->panel->temperature_mc;
+    const int32_t temperature_mc = report->temperature_mc;
+    report->compiled = build_band_at(build, temperature_mc);
+    if (!report->compiled) {
+        build_report_no_band(build, temperature_mc, session->diags);
+        return ST_REFUSED;
+    }
+    diags_append(session->diags, &report->compiled->notes);
+    if (report->temperature_origin != TEMPERATURE_UNKNOWN && rated->given &&
+        (temperature_mc < rated->min || temperature_mc > rated->max))
+        diag_add(session->diags, SEVERITY_WARNING, NOWHERE,
+                 "%s is outside the panel's operating range of %s to %s",
+                 celsius_label(temperature_mc).text, celsius_label(rated->min).text,
+                 celsius_label(rated->max).text);
+    return ST_OK;
+}
+
+static void note_vcom(const struct session *session, const struct compiled *compiled)
+{
+    const struct label vcom =
+        code_label(compiled->target, SETTING_VCOM, compiled->schedule.codes[SETTING_VCOM]);
+    if (compiled->schedule.sets_vcom)
+        diag_add(session->diags, SEVERITY_NOTE, compiled->waveform->settings[SETTING_VCOM].place,
+                 "VCOM is set to %s for this run, in place of the unit's own", vcom.text);
+    else if (!session->chip->stores_vcom)
+        diag_add(session->diags, SEVERITY_NOTE, NOWHERE,
+                 "the %s is not known to load a stored VCOM, and starts at %s; give this unit's "
+                 "own with --vcom",
+                 session->chip->name, vcom.text);
+}
+
+static enum status send_frame(struct session *session, const struct waveform *waveform,
+                              const struct upload_request *request)
+{
+    const struct pixel_coding coding = session->driver->pixel_coding(session->panel, waveform);
+    uint8_t values[INK_COUNT][INK_COUNT];
+    for (enum ink from = 0; from < INK_COUNT; from++)
+        for (enum ink to = 0; to < INK_COUNT; to++)
+            values[from][to] = (uint8_t)format_pixel_value(session->chip->format, waveform->mode,
+                                                           coding, from, to);
+
+    const size_t count = (size_t)session->panel->width * session->panel->height;
+    uint8_t *pixels = malloc(count);
+    if (!pixels)
+        return FAIL_NO_MEMORY(session->diags);
+    for (size_t i = 0; i < count; i++)
+        pixels[i] = values[request->old_frame[i]][request->new_frame[i]];
+    const enum status status = session->driver->send_frame(session, pixels);
+    free(pixels);
+    return status;
+}
+
+static double predict_ms(const struct session *session, const struct compiled *compiled)
+{
+    const struct chip *chip = session->chip;
+    double ms = schedule_duration_ms(compiled->target, &compiled->schedule);
+    if (chip->format->closing_frames > 0 && !isnan(ms))
+        ms += chip->format->closing_frames * 1e6 /
+              rate_millihertz(compiled->target, compiled->schedule.codes[SETTING_RATE]);
+    if (session->driver->refresh_includes_power)
+        ms += chip->power_on_ms + chip->power_off_ms;
+    return round(ms * 10) / 10;
+}
+
+static enum status judge_times(const struct session *session, struct refresh_times times)
+{
+    if (times.measured_ms == 0)
+        return FAIL(session->diags, ST_DEVICE,
+                    "BUSY never asserted, so the panel did not refresh or BUSY is not connected; "
+                    "check the wiring, and that the panel's BS pin is set for %s SPI",
+                    bus_names[session->link.wiring.is_three_wire]);
+    const double error_ms = fabs(times.measured_ms - times.predicted_ms);
+    if (error_ms > MISMATCH_MS && error_ms > times.predicted_ms * MISMATCH_PERCENT / 100)
+        diag_add(session->diags, SEVERITY_WARNING, NOWHERE,
+                 "the refresh took %s against a predicted %s; the chip may be playing its stored "
+                 "waveform, or running at another frame rate",
+                 time_label(llround(times.measured_ms * 1000)).text,
+                 time_label(llround(times.predicted_ms * 1000)).text);
+    return ST_OK;
+}
+
+static enum status refresh(struct session *session, const struct compiled *compiled,
+                           struct refresh_times *times)
+{
+    const uint64_t frames = schedule_frames(session->chip->format, &compiled->schedule);
+    times->predicted_ms = predict_ms(session, compiled);
+    const double expected_ms =
+        isnan(times->predicted_ms) ? (double)frames * SLOWEST_FRAME_MS : times->predicted_ms;
+    const double timeout_ms = MIN(2 * expected_ms + SHORT_WAIT_MS, (double)MAX_REFRESH_WAIT_MS);
+    TRY(session->driver->start_refresh(session, compiled->waveform->update));
+    TRY(session_wait(session, (uint32_t)timeout_ms, &times->measured_ms));
+    return judge_times(session, *times);
+}
+
+enum status job_upload(struct session *session, const struct upload_request *request,
+                       struct upload_report *report)
+{
+    *report = (struct upload_report){0};
+    TRY(driver_wake(session));
+    TRY(find_temperature(session, request, report));
+    TRY(choose_band(session, request->build, report));
+    note_vcom(session, report->compiled);
+    TRY(session->driver->load(session, report->compiled));
+    TRY(send_frame(session, report->compiled->waveform, request));
+    return refresh(session, report->compiled, &report->times);
+}

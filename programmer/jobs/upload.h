@@ -1,0 +1,32 @@
+/* Loading a waveform into a panel's registers, and refreshing with it. */
+#ifndef PROGRAMMER_JOBS_UPLOAD_H
+#define PROGRAMMER_JOBS_UPLOAD_H
+
+#include "lutlang/build.h"
+#include "programmer/drivers/driver.h"
+
+struct upload_request {
+    const struct build *build; /* of one waveform, for the session's panel */
+    bool has_temperature;      /* otherwise the panel's sensor is read */
+    int32_t temperature_mc;
+    const uint8_t *old_frame, *new_frame; /* enum ink for each pixel */
+};
+
+enum temperature_origin { TEMPERATURE_UNKNOWN, TEMPERATURE_SENSED, TEMPERATURE_GIVEN };
+
+/* BUSY time. A prediction is NAN if the frame rate is unknown. */
+struct refresh_times {
+    double predicted_ms, measured_ms;
+};
+
+struct upload_report {
+    enum temperature_origin temperature_origin;
+    int32_t temperature_mc;
+    const struct compiled *compiled;
+    struct refresh_times times;
+};
+
+enum status job_upload(struct session *session, const struct upload_request *request,
+                       struct upload_report *report);
+
+#endif

@@ -1,0 +1,34 @@
+#include "programmer/picture/frame.h"
+
+#include "programmer/picture/patterns.h"
+
+static enum status draw_png(const struct frame_request *request, const struct panel *panel,
+                            ink_set inks, uint8_t *out, struct diags *diags)
+{
+    struct picture source = {0};
+    struct picture canvas = {0};
+    enum status status = picture_load_png(request->png_path, &source, diags);
+    if (status == ST_OK)
+        status = picture_new(panel->width, panel->height, &canvas, diags);
+    if (status == ST_OK) {
+        picture_place(&source, request->rotation, request->scaling, &canvas);
+        status = picture_to_inks(&canvas, inks, request->dithers, out, diags);
+    }
+    picture_free(&source);
+    picture_free(&canvas);
+    return status;
+}
+
+enum status frame_make(const struct frame_request *request, const struct panel *panel,
+                       enum mode mode, struct arena *arena, const uint8_t **out,
+                       struct diags *diags)
+{
+    uint8_t *frame = arena_array(arena, panel->height, panel->width);
+    if (!frame)
+        return FAIL_NO_MEMORY(diags);
+    *out = frame;
+    const ink_set inks = panel_inks(panel, mode);
+    if (request->png_path)
+        return draw_png(request, panel, inks, frame, diags);
+    return pattern_draw(request->pattern, panel, inks, frame, diags);
+}

@@ -1,0 +1,64 @@
+#include "lutlang/formats/export.h"
+#include "tools/output.h"
+#include "tools/source_options.h"
+
+static void note_omitted_settings(struct run *run, const struct exporter *exporter,
+                                  const struct compiled *compiled)
+{
+    struct buffer list = {0};
+    for (size_t i = compiled->target.chip->format->table_count; i < compiled->tables.count; i++) {
+        const struct table *table = &compiled->tables.tables[i];
+        buffer_list_item(&list, label_printf("%02X: ", table->command).text);
+        buffer_hex(&list, table->bytes, table->length, " ");
+    }
+    diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+             "format %s holds the tables only; the waveform also needs %s", exporter->name,
+             buffer_text(&list));
+    buffer_free(&list);
+}
+
+static enum status compile(struct run *run, struct build *build)
+{
+    const struct exporter *exporter = exporter_choose(run_option(run, OPTION_FORMAT),
+                                                      run_option(run, OPTION_OUTPUT), &run->diags);
+    if (!exporter)
+        return ST_INPUT;
+    if (exporter->is_binary)
+        TRY(output_check_binary(run));
+    int32_t temperature_mc = DEFAULT_TEMPERATURE_MC;
+    struct build_options options;
+    TRY(read_temperature(run, &temperature_mc));
+    TRY(read_build_options(run, &options));
+    options.first_only = true;
+    TRY(build_file(build, run_operand(run, 0), &options, &run->diags));
+
+    const struct compiled *compiled = build_band_at(build, temperature_mc);
+    if (!compiled) {
+        build_report_no_band(build, temperature_mc, &run->diags);
+        return ST_INPUT;
+    }
+    diags_append(&run->diags, &compiled->notes);
+    if (exporter->tables_only)
+        note_omitted_settings(run, exporter, compiled);
+    exporter->write(compiled, &run->output);
+    return ST_OK;
+}
+
+static enum status run_compile(struct run *run)
+{
+    struct build build = {0};
+    const enum status status = compile(run, &build);
+    build_free(&build);
+    return status;
+}
+
+const struct subcommand compile_command = {
+    .name = "compile",
+    .operands = "FILE",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Turn a waveform into a controller's tables",
+    .example = "waveforms/waveshare-2in13-v4.lut -t 10C -o lut.h",
+    .options = OPTIONS(SOURCE_OPTIONS, OPTION_CHIP, OPTION_FORMAT, OPTION_OUTPUT),
+    .run = run_compile,
+};

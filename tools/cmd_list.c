@@ -1,0 +1,153 @@
+#include "lutlang/base/embedded.h"
+#include "lutlang/base/names.h"
+#include "lutlang/chips/settings.h"
+#include "programmer/link/ftdi_scan.h"
+#include "tools/command.h"
+
+/* Each lister adds to `list` if there is one, and otherwise prints. */
+struct listing_target {
+    struct run *run;
+    struct json_writer json;
+    cJSON *list;
+};
+
+static void print_chip(const struct chip *chip, struct buffer *out)
+{
+    const struct table_format *format = chip->format;
+    buffer_printf(out, "%s%s", out->length > 0 ? "\n" : "", chip->name);
+    for (const char *const *alias = chip->aliases; *alias; alias++)
+        buffer_printf(out, ", %s", *alias);
+    buffer_printf(out, ": up to %u x %u pixels, %u groups of %s, from datasheet %s\n ",
+                  chip->sources, chip->gates, format->groups,
+                  count_label(format->phases, "phase").text, chip->datasheet);
+    for (enum setting rail = 0; rail < RAIL_COUNT; rail++) {
+        if (!chip_has_setting(chip, rail))
+            continue;
+        const struct range range = rail_range(&chip->rails[rail]);
+        buffer_printf(out, "%s %s %s", rail > 0 ? "," : "", rail_names[rail],
+                      volts_label(range.min).text);
+        if (range.max != range.min)
+            buffer_printf(out, "..%s", volts_label(range.max).text);
+    }
+    buffer_byte(out, '\n');
+    for (size_t i = 0; i < OPERATION_COUNT; i++) {
+        const struct backing *backing = &chip->backing[i];
+        buffer_printf(out, "  %-12s %s%s%s\n", operation_names[i],
+                      evidence_names[backing->evidence], *backing->note ? "; " : "", backing->note);
+    }
+}
+
+static void put_chip(const struct chip *chip, struct json_writer *json, cJSON *entry)
+{
+    json_put_string(json, entry, "name", chip->name);
+    cJSON *aliases = json_put_array(json, entry, "aliases");
+    for (const char *const *alias = chip->aliases; *alias; alias++)
+        json_put_string(json, aliases, NULL, *alias);
+    json_put_string(json, entry, "datasheet", chip->datasheet);
+    json_put_number(json, entry, "sources", chip->sources);
+    json_put_number(json, entry, "gates", chip->gates);
+    json_put_number(json, entry, "groups", chip->format->groups);
+    json_put_number(json, entry, "phases", chip->format->phases);
+    cJSON *operations = json_put_array(json, entry, "operations");
+    for (size_t i = 0; i < OPERATION_COUNT; i++) {
+        cJSON *operation = json_put_object(json, operations, NULL);
+        json_put_string(json, operation, "name", operation_names[i]);
+        json_put_string(json, operation, "evidence", evidence_names[chip->backing[i].evidence]);
+        json_put_string(json, operation, "note", chip->backing[i].note);
+    }
+}
+
+static enum status list_chips(struct listing_target *to)
+{
+    for (const struct chip *const *chip = chips; *chip; chip++) {
+        if (to->list)
+            put_chip(*chip, &to->json, json_put_object(&to->json, to->list, NULL));
+        else
+            print_chip(*chip, &to->run->output);
+    }
+    if (!to->list)
+        buffer_puts(&to->run->output, "\nNone of this has been run on real glass.\n");
+    return ST_OK;
+}
+
+static enum status list_panels(struct listing_target *to)
+{
+    for (const struct source *source = embedded_panels; source->name; source++) {
+        const struct panel *panel;
+        TRY(panel_parse(source, &to->run->arena, &panel, &to->run->diags));
+        const char *ink = panel->has_red ? "bwr" : "bw";
+        if (!to->list) {
+            buffer_printf(&to->run->output, "%-19s %-8s %3u x %-3u  %-3s  %s\n", panel->name,
+                          panel->chip->name, panel->width, panel->height, ink, panel->description);
+            continue;
+        }
+        cJSON *entry = json_put_object(&to->json, to->list, NULL);
+        json_put_string(&to->json, entry, "name", panel->name);
+        json_put_string(&to->json, entry, "chip", panel->chip->name);
+        json_put_number(&to->json, entry, "width", panel->width);
+        json_put_number(&to->json, entry, "height", panel->height);
+        json_put_string(&to->json, entry, "ink", ink);
+        json_put_string(&to->json, entry, "description", panel->description);
+    }
+    return ST_OK;
+}
+
+static void list_port(struct listing_target *to, const struct found_adapter *adapter, int port)
+{
+    const struct label suffix = label_printf("/%c", 'A' + port);
+    const struct label device = label_printf("ftdi:%s%s", adapter_selector(adapter).text,
+                                             adapter->type->ports > 1 ? suffix.text : "");
+    if (!to->list) {
+        buffer_printf(&to->run->output, "%-24s %-8s %s\n", device.text, adapter->type->name,
+                      adapter->is_accessible ? adapter->description : "(no permission to open it)");
+        return;
+    }
+    cJSON *entry = json_put_object(&to->json, to->list, NULL);
+    json_put_string(&to->json, entry, "device", device.text);
+    json_put_string(&to->json, entry, "type", adapter->type->name);
+    json_put_string(&to->json, entry, "serial", adapter->serial[0] ? adapter->serial : NULL);
+    json_put_string(&to->json, entry, "description", adapter->description);
+    json_put_bool(&to->json, entry, "accessible", adapter->is_accessible);
+}
+
+static enum status list_adapters(struct listing_target *to)
+{
+    struct adapter_list found;
+    ftdi_scan(&found);
+    for (size_t i = 0; i < found.count; i++)
+        for (int port = 0; port < found.items[i].type->mpsse_ports; port++)
+            list_port(to, &found.items[i], port);
+    if (found.count == 0)
+        diag_add(&to->run->diags, SEVERITY_NOTE, NOWHERE,
+                 "no FT232H, FT2232H or FT4232H is attached");
+    return ST_OK;
+}
+
+static enum status run_list(struct run *run)
+{
+    static const char *const topics[] = {"chips", "panels", "adapters", NULL};
+    static enum status (*const listers[])(struct listing_target *) = {list_chips, list_panels,
+                                                                      list_adapters};
+    const int topic = name_lookup(topics, run_operand(run, 0), "list", NOWHERE, &run->diags);
+    if (topic < 0)
+        return ST_INPUT;
+    struct listing_target to = {.run = run};
+    if (run_option(run, OPTION_JSON))
+        to.list =
+            json_put_array(&to.json, json_begin(&to.json, REPORT_SCHEMA_VERSION), topics[topic]);
+    const enum status status = listers[topic](&to);
+    if (run_option(run, OPTION_JSON))
+        json_end(&to.json, &run->output);
+    return status;
+}
+
+const struct subcommand list_command = {
+    .name = "list",
+    .operands = "chips|panels|adapters",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "List the known chips and panels, or the attached adapters",
+    .example = "panels",
+    .options = OPTIONS(OPTION_JSON),
+    .run = run_list,
+};

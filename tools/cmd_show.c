@@ -1,0 +1,67 @@
+#include "lutlang/formats/summary.h"
+#include "lutlang/render/group_table.h"
+#include "tools/source_options.h"
+
+static void show_text(const struct compiled *compiled, struct buffer *out)
+{
+    if (out->length > 0)
+        buffer_byte(out, '\n');
+    summary_title(compiled, out);
+    buffer_printf(out, "\n  mode %s, %s update, ", mode_names[compiled->waveform->mode],
+                  update_names[compiled->waveform->update]);
+    summary_timing(compiled, out);
+    buffer_puts(out, "\n  ");
+    summary_rails(compiled, out);
+    buffer_byte(out, '\n');
+    render_group_table(compiled, out);
+}
+
+static enum status show(struct run *run, struct build *build)
+{
+    int32_t temperature_mc = 0;
+    struct build_options options;
+    TRY(read_temperature(run, &temperature_mc));
+    TRY(read_build_options(run, &options));
+    TRY(build_file(build, run_operand(run, 0), &options, &run->diags));
+
+    struct json_writer json = {0};
+    cJSON *list = NULL;
+    size_t shown = 0;
+    if (run_option(run, OPTION_JSON))
+        list = json_put_array(&json, json_begin(&json, REPORT_SCHEMA_VERSION), "waveforms");
+    for (const struct compiled *item = build->items; item < build->items + build->count; item++) {
+        if (run_option(run, OPTION_TEMPERATURE) &&
+            !band_holds(&item->waveform->band, temperature_mc))
+            continue;
+        shown++;
+        diags_append(&run->diags, &item->notes);
+        if (run_option(run, OPTION_JSON))
+            summary_json(item, &json, json_put_object(&json, list, NULL));
+        else
+            show_text(item, &run->output);
+    }
+    if (run_option(run, OPTION_JSON))
+        json_end(&json, &run->output);
+    if (shown == 0)
+        build_report_no_band(build, temperature_mc, &run->diags);
+    return shown > 0 ? ST_OK : ST_INPUT;
+}
+
+static enum status run_show(struct run *run)
+{
+    struct build build = {0};
+    const enum status status = show(run, &build);
+    build_free(&build);
+    return status;
+}
+
+const struct subcommand show_command = {
+    .name = "show",
+    .operands = "FILE",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Show each waveform's timing, rails, groups and impulse",
+    .example = "waveforms/waveshare-2in13-v4.lut -t 25C",
+    .options = OPTIONS(SOURCE_OPTIONS, OPTION_CHIP, OPTION_JSON, OPTION_OUTPUT),
+    .run = run_show,
+};

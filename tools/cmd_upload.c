@@ -1,0 +1,152 @@
+#include "lutlang/formats/summary.h"
+#include "programmer/jobs/upload.h"
+#include "programmer/picture/frame.h"
+#include "tools/device.h"
+#include "tools/output.h"
+#include "tools/source_options.h"
+
+#include <math.h>
+#include <string.h>
+
+struct upload {
+    struct device device;
+    struct build build;
+    struct upload_request request;
+    struct upload_report report;
+};
+
+static enum status upload_job(struct session *session, void *context)
+{
+    struct upload *upload = context;
+    return job_upload(session, &upload->request, &upload->report);
+}
+
+static enum status make_frames(struct run *run, struct upload *upload)
+{
+    const struct panel *panel = upload->build.target.panel;
+    const struct waveform *waveform = upload->build.items[0].waveform;
+    const char *pattern = run_option(run, OPTION_PATTERN);
+    const char *old = run_option(run, OPTION_OLD);
+    int rotation = ROTATE_AUTO;
+    int scaling = SCALE_CONTAIN;
+    if (pattern && run_option(run, OPTION_IMAGE))
+        return FAIL(&run->diags, ST_INPUT, "give --image or --pattern, not both");
+    TRY(option_choice(&run->arguments, OPTION_ROTATE, rotation_names, &rotation, &run->diags));
+    TRY(option_choice(&run->arguments, OPTION_FIT, scaling_names, &scaling, &run->diags));
+
+    struct frame_request request = {run_option(run, OPTION_IMAGE), pattern ? pattern : "card",
+                                    (enum rotation)rotation, (enum scaling)scaling,
+                                    !run_option(run, OPTION_NO_DITHER)};
+    TRY(frame_make(&request, panel, waveform->mode, &run->arena, &upload->request.new_frame,
+                   &run->diags));
+    if (!old && waveform->update == UPDATE_PARTIAL)
+        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+                 "this partial update takes the glass to be white; --old says what it shows");
+    request.png_path = old && strpbrk(old, "./") ? old : NULL;
+    request.pattern = old ? old : "white";
+    return frame_make(&request, panel, waveform->mode, &run->arena, &upload->request.old_frame,
+                      &run->diags);
+}
+
+static enum status build_for_panel(struct run *run, struct upload *upload)
+{
+    struct build_options options;
+    TRY(read_build_options(run, &options));
+    options.first_only = true;
+    options.fallback_panel = upload->device.unit ? upload->device.unit->panel : NULL;
+    TRY(build_file(&upload->build, run_operand(run, 0), &options, &run->diags));
+    if (!upload->build.target.panel)
+        return FAIL(&run->diags, ST_INPUT,
+                    "%s names only a chip, and an upload needs the panel's size: give --panel",
+                    upload->build.source->name);
+    return ST_OK;
+}
+
+static const char *const origin_names[] = {"unknown", "sensed", "given"};
+
+static struct label milliseconds_label(double ms)
+{
+    return isnan(ms) ? label_printf("none") : time_label(llround(ms * 1000));
+}
+
+static void print_report(struct run *run, const struct upload *upload)
+{
+    const struct upload_report *report = &upload->report;
+    const struct waveform *waveform = report->compiled->waveform;
+    struct buffer timing = {0};
+    struct buffer rails = {0};
+    summary_timing(report->compiled, &timing);
+    summary_rails(report->compiled, &rails);
+
+    device_report(run, &upload->device);
+    if (report->temperature_origin == TEMPERATURE_UNKNOWN)
+        output_field(run, "temperature", "unknown");
+    else
+        output_field(run, "temperature", "%s, %s", celsius_label(report->temperature_mc).text,
+                     origin_names[report->temperature_origin]);
+    output_field(run, "waveform", "%s, %s: %s", waveform->name, band_label(&waveform->band).text,
+                 buffer_text(&timing));
+    output_field(run, "rails", "%s", buffer_text(&rails));
+    output_field(run, "refresh", "%s measured, %s predicted",
+                 milliseconds_label(report->times.measured_ms).text,
+                 milliseconds_label(report->times.predicted_ms).text);
+    output_field(run, "power", "off, in deep sleep");
+    buffer_free(&timing);
+    buffer_free(&rails);
+}
+
+static void print_json(struct run *run, const struct upload *upload)
+{
+    const struct upload_report *report = &upload->report;
+    struct json_writer json;
+    cJSON *root = json_begin(&json, REPORT_SCHEMA_VERSION);
+    device_report_json(&upload->device, &json);
+    json_put_number(&json, root, "temperature_c",
+                    report->temperature_origin == TEMPERATURE_UNKNOWN
+                        ? (double)NAN
+                        : report->temperature_mc / 1e3);
+    json_put_string(&json, root, "temperature_from", origin_names[report->temperature_origin]);
+    summary_json(report->compiled, &json, json_put_object(&json, root, "waveform"));
+    json_put_number(&json, root, "predicted_ms", report->times.predicted_ms);
+    json_put_number(&json, root, "measured_ms", report->times.measured_ms);
+    json_end(&json, &run->output);
+}
+
+static enum status upload_file(struct run *run, struct upload *upload)
+{
+    TRY(device_prepare(run, &upload->device));
+    TRY(build_for_panel(run, upload));
+    upload->request.build = &upload->build;
+    upload->request.has_temperature = run_option(run, OPTION_TEMPERATURE) != NULL;
+    TRY(read_temperature(run, &upload->request.temperature_mc));
+    if (upload->request.has_temperature &&
+        !build_band_at(&upload->build, upload->request.temperature_mc)) {
+        build_report_no_band(&upload->build, upload->request.temperature_mc, &run->diags);
+        return ST_INPUT;
+    }
+    TRY(make_frames(run, upload));
+    TRY(device_run(run, &upload->device, upload->build.target.panel, upload_job, upload));
+    (run_option(run, OPTION_JSON) ? print_json : print_report)(run, upload);
+    return ST_OK;
+}
+
+static enum status run_upload(struct run *run)
+{
+    struct upload upload = {0};
+    const enum status status = upload_file(run, &upload);
+    build_free(&upload.build);
+    device_free(&upload.device);
+    return status;
+}
+
+const struct subcommand upload_command = {
+    .name = "upload",
+    .operands = "FILE",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Load a waveform into a panel and refresh with it",
+    .example = "waveforms/waveshare-2in13-v4.lut --image photo.png -d sim",
+    .options = OPTIONS(SOURCE_OPTIONS, OPTION_IMAGE, OPTION_PATTERN, OPTION_OLD, OPTION_ROTATE,
+                       OPTION_FIT, OPTION_NO_DITHER, DEVICE_OPTIONS, OPTION_JSON),
+    .run = run_upload,
+};

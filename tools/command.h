@@ -1,0 +1,44 @@
+/* A subcommand, and what it is handed. Each lives in a cmd_*.c and is listed in main.c. */
+#ifndef TOOLS_COMMAND_H
+#define TOOLS_COMMAND_H
+
+#include "lutlang/base/arena.h"
+#include "lutlang/base/json_write.h"
+#include "tools/options.h"
+
+/* The "schema" of every --json report. It changes only if a field's meaning has to. */
+enum { REPORT_SCHEMA_VERSION = 1 };
+
+struct run {
+    struct arguments arguments;
+    struct arena arena;
+    struct diags diags;   /* printed to standard error when the command returns */
+    struct buffer output; /* then this, to -o or standard output */
+};
+
+struct subcommand {
+    const char *name; /* may be two words */
+    const char *operands;
+    size_t min_operands, max_operands;
+    const char *summary, *example;
+    const enum option *options;
+    enum status (*run)(struct run *run);
+};
+
+#define OPTIONS(...) ((const enum option[]){__VA_ARGS__, OPTION_END})
+
+extern const struct subcommand compile_command, show_command, list_command;
+extern const struct subcommand probe_command, upload_command, replay_command;
+extern const struct subcommand sim_new_command, sim_image_command, sim_status_command;
+
+static inline const char *run_option(const struct run *run, enum option option)
+{
+    return option_value(&run->arguments, option);
+}
+
+static inline const char *run_operand(const struct run *run, size_t index)
+{
+    return run->arguments.operands.items[index];
+}
+
+#endif

@@ -1,0 +1,35 @@
+/* The -d option, and running a job on the device that it names. */
+#ifndef TOOLS_DEVICE_H
+#define TOOLS_DEVICE_H
+
+#include "programmer/drivers/session.h"
+#include "programmer/emulator/unit.h"
+#include "tools/command.h"
+
+struct device {
+    bool is_emulated;
+    const char *selector; /* what follows the colon, or "" */
+    struct link_settings link;
+    struct unit *unit; /* an emulated one, once there is one */
+    int claim_fd;
+    const struct panel *panel; /* once a job has run */
+    struct label name;
+};
+
+/* Reads the options, and claims and loads a unit's file. Free the device even if this fails. */
+enum status device_prepare(struct run *run, struct device *device);
+void device_free(struct device *device);
+
+/* --panel, or else the emulated unit's own. */
+enum status device_panel(struct run *run, const struct device *device, const struct panel **out);
+
+/* Opens the device and any recordings, runs `job`, and powers the panel down whatever came of it.
+ */
+enum status device_run(struct run *run, struct device *device, const struct panel *panel,
+                       enum status (*job)(struct session *session, void *context), void *context);
+
+/* The opening of every report, which says whether it came from hardware. */
+void device_report(struct run *run, const struct device *device);
+void device_report_json(const struct device *device, struct json_writer *json);
+
+#endif

@@ -1,0 +1,140 @@
+/* Picks the subcommand, runs it, prints what it left, and turns its status into the exit status. */
+#include "lutlang/base/label.h"
+#include "lutlang/base/names.h"
+#include "tools/command.h"
+#include "tools/output.h"
+
+#include <string.h>
+
+static const char VERSION[] = "0.1.0";
+
+static const struct subcommand *const commands[] = {
+    &compile_command, &show_command,    &list_command,      &probe_command,      &upload_command,
+    &replay_command,  &sim_new_command, &sim_image_command, &sim_status_command,
+};
+
+static int exit_status(enum status status)
+{
+    static const int codes[] = {[ST_OK] = 0,     [ST_FAILED] = 1,  [ST_INPUT] = 2,
+                                [ST_DEVICE] = 3, [ST_REFUSED] = 4, [ST_INTERRUPTED] = 130};
+    return codes[status];
+}
+
+/* Whether a command's name, such as "sim new", starts with this word. */
+static bool starts_with_word(const struct subcommand *command, const char *word)
+{
+    const size_t length = strcspn(command->name, " ");
+    return strlen(word) == length && strncmp(command->name, word, length) == 0;
+}
+
+static void list_commands(const char *group, struct buffer *out)
+{
+    buffer_printf(out, "Usage: epdwave %s%sCOMMAND [OPTION]...\n\nCommands:\n", group ? group : "",
+                  group ? " " : "");
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        if (!group || starts_with_word(commands[i], group))
+            buffer_printf(out, "  %-12s %s\n", commands[i]->name, commands[i]->summary);
+    buffer_puts(out,
+                "\n'epdwave COMMAND --help' lists a command's options. See also epdwave(1).\n");
+}
+
+static void describe_command(const struct subcommand *command, struct buffer *out)
+{
+    buffer_printf(out, "Usage: epdwave %s %s%s[OPTION]...\n%s.\n\nOptions:\n", command->name,
+                  command->operands, *command->operands ? " " : "", command->summary);
+    options_describe(command->options, out);
+    buffer_printf(out, "\nExample:\n  epdwave %s %s\n", command->name, command->example);
+}
+
+static bool is_help(const char *word)
+{
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0;
+}
+
+/* Sets `*used` to the number of words in the command's name. */
+static const struct subcommand *find_command(int count, char *const *words, int *used)
+{
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        const char *second = strchr(commands[i]->name, ' ');
+        *used = second ? 2 : 1;
+        if (starts_with_word(commands[i], words[0]) &&
+            (!second || (count > 1 && strcmp(second + 1, words[1]) == 0)))
+            return commands[i];
+    }
+    return NULL;
+}
+
+static enum status explain_unknown_command(int count, char *const *words, struct run *run)
+{
+    bool is_group = false;
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        is_group |= starts_with_word(commands[i], words[0]);
+    if (is_group && count > 1 && is_help(words[1])) {
+        list_commands(words[0], &run->output);
+        return ST_OK;
+    }
+    const bool has_second = is_group && count > 1;
+    const struct label name =
+        label_printf("%.40s%s%.40s", words[0], has_second ? " " : "", has_second ? words[1] : "");
+    struct suggester suggester = {.wanted = name.text};
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        if (!is_group || starts_with_word(commands[i], words[0]))
+            suggester_offer(&suggester, commands[i]->name);
+    suggester_report(&suggester, "command", NOWHERE, &run->diags);
+    return ST_INPUT;
+}
+
+static enum status run_command(const struct subcommand *command, bool wants_help, int count,
+                               char *const *words, struct run *run)
+{
+    TRY(arguments_parse(count, words, command->options, &run->arguments, &run->diags));
+    if (wants_help || run_option(run, OPTION_HELP)) {
+        describe_command(command, &run->output);
+        run->arguments.options[OPTION_OUTPUT].count = 0;
+        return ST_OK;
+    }
+    const size_t operands = run->arguments.operands.count;
+    if (operands < command->min_operands)
+        return FAIL(&run->diags, ST_INPUT, "'%s' needs %s, as in: epdwave %s %s", command->name,
+                    command->operands, command->name, command->example);
+    if (operands > command->max_operands)
+        return FAIL(&run->diags, ST_INPUT, "unexpected argument '%s'; see 'epdwave %s --help'",
+                    run_operand(run, command->max_operands), command->name);
+    TRY(output_check_paths(run));
+    return command->run(run);
+}
+
+static enum status dispatch(int count, char *const *words, struct run *run)
+{
+    if (count == 0)
+        return FAIL(&run->diags, ST_INPUT, "no command given; 'epdwave --help' lists them");
+    if (strcmp(words[0], "--version") == 0) {
+        buffer_printf(&run->output, "epdwave %s\n", VERSION);
+        return ST_OK;
+    }
+    const bool wants_help = is_help(words[0]);
+    if (wants_help && count == 1) {
+        list_commands(NULL, &run->output);
+        return ST_OK;
+    }
+    count -= wants_help;
+    words += wants_help;
+    int used;
+    const struct subcommand *command = find_command(count, words, &used);
+    if (!command)
+        return explain_unknown_command(count, words, run);
+    return run_command(command, wants_help, count - used, words + used, run);
+}
+
+int main(int argc, char **argv)
+{
+    struct run run = {0};
+    enum status status = dispatch(argc - 1, argv + 1, &run);
+    output_flush_messages(&run.diags);
+    status = first_failure(status, output_deliver(&run, status));
+    output_flush_messages(&run.diags);
+    arguments_free(&run.arguments);
+    arena_free(&run.arena);
+    buffer_free(&run.output);
+    return exit_status(status);
+}

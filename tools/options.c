@@ -1,0 +1,169 @@
+#include "tools/options.h"
+
+#include "lutlang/base/label.h"
+#include "lutlang/base/names.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const struct option_spec {
+    const char *name;
+    const char *value; /* NULL for a flag */
+    const char *help;
+    char letter;
+    bool repeats;
+} specs[OPTION_COUNT] = {
+    [OPTION_WAVEFORM] = {"--waveform", "NAME", "which waveform of the source", 'w', false},
+    [OPTION_TEMPERATURE] = {"--temperature", "T", "a temperature, such as 25C", 't', false},
+    [OPTION_DEFINE] = {"--define", "PARAM=VALUE", "set a param, in every band", 'D', true},
+    [OPTION_PANEL] = {"--panel", "PANEL", "a built-in panel, or a panel file", 0, false},
+    [OPTION_CHIP] = {"--chip", "CHIP", "a controller, with no panel in mind", 0, false},
+    [OPTION_VCOM] = {"--vcom", "VOLTS", "the unit's VCOM, such as -1.4V", 0, false},
+    [OPTION_FORMAT] = {"--format", "FORMAT", "trace, bin, hex, c or json", 'f', false},
+    [OPTION_OUTPUT] = {"--output", "OUT", "write this file, not standard output", 'o', false},
+    [OPTION_JSON] = {"--json", NULL, "report as one JSON object", 0, false},
+    [OPTION_IMAGE] = {"--image", "PNG", "the picture to show", 0, false},
+    [OPTION_PATTERN] = {"--pattern", "NAME",
+                        "card (default), white, black, red, checker, stripes-h, stripes-v, bars", 0,
+                        false},
+    [OPTION_OLD] = {"--old", "PNG|NAME", "the picture or pattern on the glass now (default white)",
+                    0, false},
+    [OPTION_ROTATE] = {"--rotate", "DEGREES", "auto (default), 0, 90, 180 or 270, clockwise", 0,
+                       false},
+    [OPTION_FIT] = {"--fit", "HOW", "contain (default), cover, stretch or none", 0, false},
+    [OPTION_NO_DITHER] = {"--no-dither", NULL, "give each pixel its nearest ink", 0, false},
+    [OPTION_DEVICE] = {"--device", "DEVICE", "ftdi (default), ftdi:SERIAL[/B], sim or sim:UNIT",
+                       'd', false},
+    [OPTION_BUS] = {"--bus", "BUS", "4-wire (default) or 3-wire", 0, false},
+    [OPTION_PINS] = {"--pins", "LIST", "move signals, such as busy=AD6,reset=AD5", 0, false},
+    [OPTION_WRITE_CLOCK] = {"--write-clock", "RATE", "such as 2MHz (default: the chip's fastest)",
+                            0, false},
+    [OPTION_READ_CLOCK] = {"--read-clock", "RATE", "the same for reading", 0, false},
+    [OPTION_TRACE] = {"--trace", "OUT", "record the commands as a trace", 0, false},
+    [OPTION_VCD] = {"--vcd", "OUT", "record the pins as a value change dump", 0, false},
+    [OPTION_YES] = {"--yes", NULL, "allow burn commands, which cannot be undone", 0, false},
+    [OPTION_TIMEOUT] = {"--timeout", "TIME", "the limit on each wait (default 120s)", 0, false},
+    [OPTION_ADAPTER] = {"--adapter", "TYPE", "ft232h (default), ft2232h[/B] or ft4232h[/B]", 0,
+                        false},
+    [OPTION_SERIAL] = {"--serial", "TEXT", "the adapter's USB serial", 0, false},
+    [OPTION_FAULT] = {"--fault", "NAME", "busy-stuck, dead-sda, unplugged or low-supply", 0, true},
+    [OPTION_HELP] = {"--help", NULL, "show this help", 'h', false},
+};
+
+static bool matches(enum option option, const char *word)
+{
+    const struct option_spec *spec = &specs[option];
+    if (word[1] != '-')
+        return word[1] == spec->letter && (spec->value || word[2] == '\0');
+    const size_t length = strcspn(word, "=");
+    return length == strlen(spec->name) && strncmp(word, spec->name, length) == 0;
+}
+
+static enum option find_option(const char *word, const enum option *allowed, struct diags *diags)
+{
+    if (matches(OPTION_HELP, word))
+        return OPTION_HELP;
+    for (const enum option *option = allowed; *option != OPTION_END; option++)
+        if (matches(*option, word))
+            return *option;
+
+    const struct label name = label_printf("%.*s", (int)MIN(strcspn(word, "="), 60U), word);
+    for (enum option option = OPTION_END + 1; option < OPTION_COUNT; option++)
+        if (matches(option, word)) {
+            diag_add(diags, SEVERITY_ERROR, NOWHERE, "this command does not take %s", name.text);
+            return OPTION_END;
+        }
+    struct suggester suggester = {.wanted = name.text};
+    for (const enum option *option = allowed; *option != OPTION_END; option++)
+        suggester_offer(&suggester, specs[*option].name);
+    suggester_report(&suggester, "option", NOWHERE, diags);
+    return OPTION_END;
+}
+
+static enum status append(struct word_list *list, const char *word, struct diags *diags)
+{
+    const char **items = realloc(list->items, (list->count + 1) * sizeof *items);
+    if (!items)
+        return FAIL_NO_MEMORY(diags);
+    items[list->count++] = word;
+    list->items = items;
+    return ST_OK;
+}
+
+/* The value in "--name=value" or "-xvalue"; NULL if there is none. */
+static const char *attached_value(const char *word)
+{
+    if (word[1] != '-')
+        return word[2] ? word + 2 : NULL;
+    const char *equals = strchr(word, '=');
+    return equals ? equals + 1 : NULL;
+}
+
+enum status arguments_parse(int count, char *const *words, const enum option *allowed,
+                            struct arguments *out, struct diags *diags)
+{
+    bool only_operands = false;
+    for (int i = 0; i < count; i++) {
+        const char *word = words[i];
+        if (!only_operands && strcmp(word, "--") == 0) {
+            only_operands = true;
+            continue;
+        }
+        if (only_operands || word[0] != '-' || word[1] == '\0') {
+            TRY(append(&out->operands, word, diags));
+            continue;
+        }
+        const enum option option = find_option(word, allowed, diags);
+        if (option == OPTION_END)
+            return ST_INPUT;
+        const struct option_spec *spec = &specs[option];
+        const char *value = attached_value(word);
+        if (value && !spec->value)
+            return FAIL(diags, ST_INPUT, "%s takes no value", spec->name);
+        if (!value && spec->value && i + 1 == count)
+            return FAIL(diags, ST_INPUT, "%s needs a value: %s", spec->name, spec->help);
+        if (spec->value && !spec->repeats && out->options[option].count > 0)
+            return FAIL(diags, ST_INPUT, "%s is given twice", spec->name);
+        if (!value)
+            value = spec->value ? words[++i] : "";
+        TRY(append(&out->options[option], value, diags));
+    }
+    return ST_OK;
+}
+
+void arguments_free(struct arguments *arguments)
+{
+    for (size_t i = 0; i < OPTION_COUNT; i++)
+        free(arguments->options[i].items);
+    free(arguments->operands.items);
+}
+
+const char *option_value(const struct arguments *arguments, enum option option)
+{
+    return arguments->options[option].count > 0 ? arguments->options[option].items[0] : NULL;
+}
+
+const char *option_name(enum option option)
+{
+    return specs[option].name;
+}
+
+enum status option_choice(const struct arguments *arguments, enum option option,
+                          const char *const *names, int *index, struct diags *diags)
+{
+    const char *value = option_value(arguments, option);
+    if (value)
+        *index = name_lookup(names, value, specs[option].name, NOWHERE, diags);
+    return value && *index < 0 ? ST_INPUT : ST_OK;
+}
+
+void options_describe(const enum option *options, struct buffer *out)
+{
+    for (; *options != OPTION_END; options++) {
+        const struct option_spec *spec = &specs[*options];
+        const struct label letter = label_printf(spec->letter ? "-%c," : "   ", spec->letter);
+        const struct label usage =
+            label_printf("%s %s", spec->name, spec->value ? spec->value : "");
+        buffer_printf(out, "  %s %-21s %s\n", letter.text, usage.text, spec->help);
+    }
+}

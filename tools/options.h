@@ -1,0 +1,72 @@
+/* Command-line options: one table for all commands, each of which names the ones it takes. */
+#ifndef TOOLS_OPTIONS_H
+#define TOOLS_OPTIONS_H
+
+#include "lutlang/base/diag.h"
+
+enum option {
+    OPTION_END, /* closes a command's list */
+    OPTION_WAVEFORM,
+    OPTION_TEMPERATURE,
+    OPTION_DEFINE,
+    OPTION_PANEL,
+    OPTION_CHIP,
+    OPTION_VCOM,
+    OPTION_FORMAT,
+    OPTION_OUTPUT,
+    OPTION_JSON,
+    OPTION_IMAGE,
+    OPTION_PATTERN,
+    OPTION_OLD,
+    OPTION_ROTATE,
+    OPTION_FIT,
+    OPTION_NO_DITHER,
+    OPTION_DEVICE,
+    OPTION_BUS,
+    OPTION_PINS,
+    OPTION_WRITE_CLOCK,
+    OPTION_READ_CLOCK,
+    OPTION_TRACE,
+    OPTION_VCD,
+    OPTION_YES,
+    OPTION_TIMEOUT,
+    OPTION_ADAPTER,
+    OPTION_SERIAL,
+    OPTION_FAULT,
+    OPTION_HELP,
+    OPTION_COUNT,
+};
+
+#define SOURCE_OPTIONS OPTION_WAVEFORM, OPTION_TEMPERATURE, OPTION_DEFINE, OPTION_PANEL, OPTION_VCOM
+#define DEVICE_OPTIONS                                                                             \
+    OPTION_DEVICE, OPTION_BUS, OPTION_PINS, OPTION_WRITE_CLOCK, OPTION_READ_CLOCK, OPTION_TRACE,   \
+        OPTION_VCD
+
+struct word_list {
+    const char **items;
+    size_t count;
+};
+
+struct arguments {
+    struct word_list options[OPTION_COUNT]; /* a flag's value is "" */
+    struct word_list operands;
+};
+
+/* Options and operands may be mixed. Free the arguments even if this fails. */
+enum status arguments_parse(int count, char *const *words, const enum option *allowed,
+                            struct arguments *out, struct diags *diags);
+void arguments_free(struct arguments *arguments);
+
+/* NULL if the option was not given. */
+const char *option_value(const struct arguments *arguments, enum option option);
+
+/* "--temperature". */
+const char *option_name(enum option option);
+
+/* Leaves `*index` alone if the option was not given. */
+enum status option_choice(const struct arguments *arguments, enum option option,
+                          const char *const *names, int *index, struct diags *diags);
+
+void options_describe(const enum option *options, struct buffer *out);
+
+#endif

@@ -1,0 +1,90 @@
+#include "tools/output.h"
+
+#include "lutlang/base/file.h"
+
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool is_input(const struct run *run, const char *path)
+{
+    static const enum option inputs[] = {OPTION_IMAGE, OPTION_OLD, OPTION_PANEL, OPTION_DEVICE};
+    for (size_t i = 0; i < run->arguments.operands.count; i++)
+        if (file_is_same(path, run_operand(run, i)))
+            return true;
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
+        const char *input = run_option(run, inputs[i]);
+        if (input && inputs[i] == OPTION_DEVICE)
+            input = strchr(input, ':') ? strchr(input, ':') + 1 : NULL;
+        if (input && file_is_same(path, input))
+            return true;
+    }
+    return false;
+}
+
+enum status output_check_paths(struct run *run)
+{
+    static const enum option outputs[] = {OPTION_OUTPUT, OPTION_TRACE, OPTION_VCD};
+    for (size_t i = 0; i < COUNT_OF(outputs); i++) {
+        const char *path = run_option(run, outputs[i]);
+        if (path && is_input(run, path))
+            return FAIL(&run->diags, ST_INPUT, "%s %s would replace an input; choose another name",
+                        option_name(outputs[i]), path);
+        for (size_t j = 0; path && j < i; j++)
+            if (run_option(run, outputs[j]) && strcmp(path, run_option(run, outputs[j])) == 0)
+                return FAIL(&run->diags, ST_INPUT, "%s and %s both name %s",
+                            option_name(outputs[j]), option_name(outputs[i]), path);
+    }
+    return ST_OK;
+}
+
+/* NULL for standard output. */
+static const char *output_path(const struct run *run)
+{
+    const char *path = run_option(run, OPTION_OUTPUT);
+    return path && strcmp(path, "-") != 0 ? path : NULL;
+}
+
+enum status output_check_binary(struct run *run)
+{
+    if (!output_path(run) && isatty(STDOUT_FILENO))
+        return FAIL(&run->diags, ST_INPUT, "this output is binary; name a file for it with -o");
+    return ST_OK;
+}
+
+enum status output_deliver(struct run *run, enum status outcome)
+{
+    if (output_path(run))
+        return outcome == ST_OK ? file_write(output_path(run), &run->output, &run->diags) : ST_OK;
+    if (run->output.failed)
+        return FAIL_NO_MEMORY(&run->diags);
+    fwrite(buffer_text(&run->output), 1, run->output.length, stdout);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        return FAIL(&run->diags, ST_INPUT, "cannot write to standard output: %s", strerror(errno));
+    return ST_OK;
+}
+
+void output_flush_messages(struct diags *diags)
+{
+    struct buffer text = {0};
+    for (size_t i = 0; i < diags->count; i++)
+        diag_render(&diags->items[i], "epdwave", &text);
+    fputs(buffer_text(&text), stderr);
+    if (diags->dropped > 0)
+        fputs("epdwave: further messages are not shown\n", stderr);
+    buffer_free(&text);
+    diags_free(diags);
+}
+
+void output_field(struct run *run, const char *key, const char *format, ...)
+{
+    struct buffer value = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    buffer_vprintf(&value, format, arguments);
+    va_end(arguments);
+    buffer_printf(&run->output, "%-19s ", key);
+    buffer_one_line(&run->output, buffer_text(&value));
+    buffer_byte(&run->output, '\n');
+    buffer_free(&value);
+}

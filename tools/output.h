@@ -1,0 +1,22 @@
+/* Where a run's results and messages go. */
+#ifndef TOOLS_OUTPUT_H
+#define TOOLS_OUTPUT_H
+
+#include "tools/command.h"
+
+/* Refuses an output that would replace one of the run's own inputs, or another output. */
+enum status output_check_paths(struct run *run);
+
+/* Refuses to put bytes on a terminal. */
+enum status output_check_binary(struct run *run);
+
+/* Writes the run's output. A failed run leaves the -o file as it was. */
+enum status output_deliver(struct run *run, enum status outcome);
+
+/* Prints the messages to standard error, and empties the list. */
+void output_flush_messages(struct diags *diags);
+
+/* One line of a report: a key, then its value in the second column. */
+void output_field(struct run *run, const char *key, const char *format, ...) PRINTF_LIKE(3, 4);
+
+#endif
