@@ -1,0 +1,131 @@
+"""What the command-line tests share. Each test runs in a scratch folder of its own."""
+import json
+import os
+import random
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+import jsonschema
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("EPDWAVE_BUILD", ROOT / "build"))
+PROGRAM = BUILD / "epdwave"
+
+BLACK, WHITE, RED = (0, 0, 0), (255, 255, 255), (255, 0, 0)
+
+# From the panels' datasheets.
+PANELS = {
+    "htew027w3": ((176, 264), [BLACK, WHITE]),
+    "htew027c44": ((176, 264), [BLACK, WHITE, RED]),
+    "uc8159-5in83": ((600, 448), [BLACK, WHITE, RED]),
+    "gdeh075t90": ((880, 528), [BLACK, WHITE]),
+    "waveshare-2in13-v4": ((122, 250), [BLACK, WHITE]),
+    "gdew0154t8": ((152, 152), [BLACK, WHITE]),
+}
+SSD_PANEL = "waveshare-2in13-v4"
+
+
+def shipped(panel):
+    return ROOT / "waveforms" / f"{panel}.lut"
+
+
+def validate(document, schema_name):
+    folder = ROOT / "schemas"
+    schema = json.loads((folder / f"{schema_name}.json").read_text())
+    resolver = jsonschema.RefResolver(f"{folder.as_uri()}/", schema)
+    jsonschema.Draft202012Validator.check_schema(schema)
+    jsonschema.Draft202012Validator(schema, resolver=resolver).validate(document)
+    return document
+
+
+def parse_trace(text):
+    """[command, data] for each command, with the answer to a read as its data."""
+    steps, in_answer = [], False
+    for line in text.splitlines():
+        code, _, comment = line.partition("#")
+        in_answer = "->" in comment or (in_answer and line.startswith("#   "))
+        if code[2:3] == ":":
+            steps.append([int(code[:2], 16), b"" if "read" in code else bytes.fromhex(code[3:])])
+        elif code[:1].isspace():
+            steps[-1][1] += bytes.fromhex(code)
+        if in_answer:
+            steps[-1][1] += bytes.fromhex(comment.split("->")[-1])
+    return steps
+
+
+def registers(text):
+    """The last data written to each command."""
+    return dict(parse_trace(text))
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name)
+
+    def write(self, name, contents):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(contents if isinstance(contents, bytes) else contents.encode())
+        return name
+
+    def read(self, name):
+        return (self.folder / name).read_text()
+
+    def epdwave(self, *arguments, status=0, env=None, stdin=""):
+        done = subprocess.run(
+            [PROGRAM, *map(str, arguments)],
+            cwd=self.folder,
+            env=env or self.usb(""),
+            input=stdin,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=120,
+        )
+        self.assertEqual(done.returncode, status, f"{arguments}: {done.stderr}")
+        return done
+
+    def report(self, schema, *arguments, **options):
+        """A command's --json output, checked against its schema."""
+        return validate(json.loads(self.epdwave(*arguments, "--json", **options).stdout), schema)
+
+    def usb(self, units="unit.sim", **settings):
+        """An environment in which libusb is the stand-in, so no test can reach a real adapter."""
+        env = {"LD_LIBRARY_PATH": str(BUILD / "usb"), "EPDWAVE_UNIT": units}
+        env.update({f"EPDWAVE_USB_{name.upper()}": str(v) for name, v in settings.items()})
+        return {**os.environ, **env}
+
+    def new_unit(self, panel, *options, name="unit.sim"):
+        self.epdwave("sim", "new", name, "--panel", panel, *options)
+        return f"sim:{name}"
+
+    def unit_status(self, name="unit.sim"):
+        return self.report("sim-status", "sim", "status", name)
+
+    def assert_left_safe(self, name="unit.sim"):
+        status = self.unit_status(name)
+        self.assertEqual(status["violations"], [])
+        self.assertFalse(status["rails_on"])
+        self.assertTrue(status["asleep"])
+
+    def glass(self, name="unit.sim"):
+        self.epdwave("sim", "image", name, "-o", "glass.png")
+        with Image.open(self.folder / "glass.png") as picture:
+            return picture.convert("RGB")
+
+    def noise(self, panel, name="in.png", seed=1, inks=None):
+        """A picture in which any shifted, mirrored or swapped pixel shows."""
+        size, own_inks = PANELS[panel]
+        picture = Image.new("RGB", size)
+        picture.putdata(random.Random(seed).choices(inks or own_inks, k=size[0] * size[1]))
+        picture.save(self.folder / name)
+        return picture
+
+    def assert_same_picture(self, got, wanted):
+        self.assertEqual(got.size, wanted.size)
+        self.assertTrue(got.tobytes() == wanted.tobytes(), "the pictures differ")
