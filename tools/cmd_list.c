@@ -21,9 +21,9 @@ static void print_chip(const struct chip *chip, struct buffer *out)
                   chip->sources, chip->gates, format->groups,
                   count_label(format->phases, "phase").text, chip->datasheet);
     for (enum setting rail = 0; rail < RAIL_COUNT; rail++) {
-        if (!chip_has_setting(chip, rail))
-            continue;
         const struct range range = rail_range(&chip->rails[rail]);
+        if (!range.given)
+            continue;
         buffer_printf(out, "%s %s %s", rail > 0 ? "," : "", rail_names[rail],
                       volts_label(range.min).text);
         if (range.max != range.min)

@@ -35,7 +35,8 @@ static void print_report(struct run *run, const struct device *device,
 {
     device_report(run, device);
     output_field(run, "status", "%02Xh", report->status);
-    output_field(run, "temperature", "%s", celsius_label(report->temperature_mc).text);
+    if (!device->panel->chip->lacks_sensor)
+        output_field(run, "temperature", "%s", celsius_label(report->temperature_mc).text);
     for (size_t i = 0; i < report->finding_count; i++)
         print_finding(run, &report->findings[i]);
 }
@@ -47,7 +48,8 @@ static void print_json(struct run *run, const struct device *device,
     cJSON *root = json_begin(&json, REPORT_SCHEMA_VERSION);
     device_report_json(device, &json);
     json_put_number(&json, root, "status", report->status);
-    json_put_number(&json, root, "temperature_c", report->temperature_mc / 1e3);
+    if (!device->panel->chip->lacks_sensor)
+        json_put_number(&json, root, "temperature_c", report->temperature_mc / 1e3);
     for (size_t i = 0; i < report->finding_count; i++) {
         const struct finding *finding = &report->findings[i];
         if (finding->kind == FINDING_FLAG)

@@ -104,6 +104,7 @@ static enum status open_recording(struct run *run, enum option option, struct ou
 enum status device_run(struct run *run, struct device *device, const struct panel *panel,
                        enum status (*job)(struct session *session, void *context), void *context)
 {
+    TRY(chip_require_driver(panel->chip, &run->diags));
     struct session_settings settings = {
         .panel = panel, .link = device->link, .stop_requests = interrupts_catch()};
     struct output_file trace = {0};

@@ -133,6 +133,12 @@ void diag_add(struct diags *diags, enum severity severity, struct place place, c
     va_end(arguments);
 }
 
+void diags_name_check(struct diags *diags, size_t first, const char *check)
+{
+    for (size_t i = first; i < diags->count; i++)
+        diags->items[i].check = check;
+}
+
 static char *copy_text(const char *text)
 {
     return text ? strdup(text) : NULL;
@@ -171,6 +177,8 @@ void diag_render(const struct diag *diag, const char *program_name, struct buffe
         buffer_printf(out, ":%u:%u", diag->line, diag->column);
     buffer_printf(out, ": %s: ", severity_name(diag->severity));
     buffer_one_line(out, diag->message);
+    if (diag->check)
+        buffer_printf(out, " [%s]", diag->check);
     buffer_byte(out, '\n');
     if (!diag->excerpt)
         return;

@@ -26,6 +26,7 @@ enum severity { SEVERITY_NOTE, SEVERITY_WARNING, SEVERITY_ERROR };
 struct diag {
     enum severity severity;
     char *message;
+    const char *check;     /* the named check behind it, or NULL; not owned */
     char *file;            /* NULL without a place */
     uint32_t line, column; /* from 1; a column counts characters */
     char *excerpt;         /* the source line, or the part of a long one around the place */
@@ -46,6 +47,9 @@ void diag_add(struct diags *diags, enum severity severity, struct place place, c
               ...) PRINTF_LIKE(4, 5);
 void diag_vadd(struct diags *diags, enum severity severity, struct place place, const char *format,
                va_list arguments) PRINTF_LIKE(4, 0);
+/* Credits the messages from index `first` on to a named check. */
+void diags_name_check(struct diags *diags, size_t first, const char *check);
+
 void diags_append(struct diags *diags, const struct diags *more);
 void diags_free(struct diags *diags);
 

@@ -33,6 +33,20 @@ enum status chip_find(const char *name, struct place place, const struct chip **
     return ST_INPUT;
 }
 
+const struct chip *chip_in_mode(const struct chip *chip, enum mode mode)
+{
+    return mode == MODE_BWR && chip->in_three_colours ? chip->in_three_colours : chip;
+}
+
+enum status chip_require_driver(const struct chip *chip, struct diags *diags)
+{
+    if (chip->command_set != COMMANDS_NOT_DRIVEN)
+        return ST_OK;
+    return FAIL(diags, ST_INPUT,
+                "epdwave compiles and decompiles for the %s but does not drive it: %s", chip->name,
+                chip->backing[OPERATION_UPLOAD].note);
+}
+
 static const struct command *find_command(const struct command *list, uint8_t opcode)
 {
     for (; list && list->name; list++)

@@ -22,7 +22,7 @@ struct voltage_run {
     int32_t first_mv, step_mv;
 };
 
-/* A chip lacks a rail that has no runs. One with a run but no field is fixed. */
+/* A rail with a run but no field is fixed; one with a field but no runs has an unknown scale. */
 struct rail {
     struct field field;
     uint8_t reset_code;
@@ -30,11 +30,21 @@ struct rail {
 };
 
 struct rate_scale {
-    struct field field; /* none if the rate is part of the table */
+    struct field field;      /* none if each group has a rate */
+    struct field high_field; /* the upper byte of a code that takes two registers */
     uint16_t default_code, max_code;
     uint32_t (*millihertz)(uint16_t code); /* 0 where the rate is unknown */
-    bool (*is_doubtful)(uint16_t code);    /* optional: codes that we read but never choose */
-    bool mostly_unpublished; /* so the nearest known rate is no stand-in for another */
+    const uint8_t *line_us; /* instead: a frame is the gates and some dummy lines, each this long */
+    bool (*is_doubtful)(uint16_t code); /* optional: codes that we read but never choose */
+    bool mostly_unpublished;            /* so the nearest known rate is no stand-in for another */
+};
+
+/* R50h as the vendors' drivers have it: a white border, or a floating one for a partial update. */
+struct data_interval {
+    uint8_t two_colour, three_colour;
+    uint8_t border_mask, floating_border;
+    uint8_t polarity_shift; /* DDX */
+    uint8_t second_byte;
 };
 
 struct ending_codes {
@@ -77,8 +87,10 @@ struct chip {
     uint16_t sources, gates;
 
     const struct table_format *format;
-    struct settings_register settings_registers[5]; /* ends at a zero length */
+    const struct chip *in_three_colours; /* the same chip with another format, if red needs one */
+    struct settings_register settings_registers[6]; /* ends at a zero length */
     struct rail rails[RAIL_COUNT];
+    bool vsh2_may_equal_vsh; /* it may never be higher */
     const struct rate_scale *rate;
     struct ending_codes ending;
 
@@ -87,10 +99,12 @@ struct chip {
     struct bus_timing write_timing, read_timing;
     bool busy_is_high;
     bool cs_per_byte;                   /* CS must rise between bytes */
+    bool lacks_sensor;                  /* for temperature */
     bool stores_vcom;                   /* it loads the unit's VCOM by itself */
-    uint8_t x_unit_bits;                /* SSD: how many pixels one step of the x address covers */
     uint8_t sleep_code;                 /* the data byte of the deep-sleep command */
+    uint8_t x_unit_bits;                /* SSD: how many pixels one step of the x address covers */
     uint8_t resolution_bits;            /* UC: the RES bits of R00h that drivers use */
+    struct data_interval data_interval; /* UC */
     uint16_t power_on_ms, power_off_ms; /* typical */
 
     struct backing backing[OPERATION_COUNT];
@@ -102,6 +116,12 @@ extern const struct chip *const chips[]; /* NULL-terminated */
 const struct chip *chip_named(const char *name);
 enum status chip_find(const char *name, struct place place, const struct chip **out,
                       struct diags *diags);
+
+/* The chip as it is when it plays a waveform of this mode. */
+const struct chip *chip_in_mode(const struct chip *chip, enum mode mode);
+
+/* Fails, and says so, for a chip that we compile for but cannot upload to or emulate. */
+enum status chip_require_driver(const struct chip *chip, struct diags *diags);
 
 /* NULL if the chip has no such command. */
 const struct command *chip_command(const struct chip *chip, uint8_t opcode);

@@ -46,7 +46,7 @@ const struct command ssd_commands[] = {
     {"display options", SSD_OPTIONS, 1, SSD_OPTION_BYTES, 0},
     {"user ID", SSD_USER_ID, SSD_USER_ID_BYTES, SSD_USER_ID_BYTES, 0},
     {"OTP programming supply", SSD_BURN_SUPPLY, 1, 1, COMMAND_BURNS},
-    {"border waveform", 0x3C, 1, 1, 0},
+    {"border waveform", SSD_BORDER, 1, 1, 0},
     {"select RAM to read", SSD_SELECT_READ_RAM, 1, 1, 0},
     {"RAM y window", SSD_Y_WINDOW, 4, 4, 0},
     {"fill red RAM", SSD_FILL_RED, 1, 1, 0},
@@ -68,6 +68,28 @@ const struct command ssd1677_commands[] = {
     {"RAM x window", SSD_X_WINDOW, 4, 4, 0},
     {"dithering engine", 0x4D, 1, 4, 0},
     {"RAM x counter", SSD_X_COUNTER, 2, 2, 0},
+    {0},
+};
+
+const struct command ssd1675_commands[] = {
+    {"first gate", 0x0F, 2, 2, 0},
+    {"dummy lines", SSD_DUMMY_LINES, 1, 1, 0},
+    {"gate line width", SSD_LINE_WIDTH, 1, 1, 0},
+    {"RAM x window", SSD_X_WINDOW, 2, 2, 0},
+    {"RAM x counter", SSD_X_COUNTER, 1, 1, 0},
+    {"analog block control", SSD_ANALOG_BLOCK, 1, 1, 0},
+    {"digital block control", SSD_DIGITAL_BLOCK, 1, 1, 0},
+    {0},
+};
+
+/* Only the registers that hold a waveform, since this chip is not driven. */
+const struct command ssd1608_commands[] = {
+    {"gate voltages", SSD_GATE_VOLTAGE, 1, 1, 0},
+    {"source voltage", SSD_SOURCE_VOLTAGE, 1, 1, 0},
+    {"VCOM", SSD_VCOM, 1, 1, 0},
+    {"waveform table", SSD_TABLE, 1, 0, COMMAND_TABLE},
+    {"dummy lines", SSD_DUMMY_LINES, 1, 1, 0},
+    {"gate line width", SSD_LINE_WIDTH, 1, 1, 0},
     {0},
 };
 
@@ -104,15 +126,22 @@ const struct command uc_commands[] = {
     {0},
 };
 
+/* clang-format off */
 #define UC_TWO_PLANES_AND_OTP                                                                      \
     {"power on to measure", UC_POWER_ON_MEASURE, 0, 0, 0},                                         \
-        {"write new or red image", UC_WRITE_NEW, 0, 0, COMMAND_STREAM},                            \
-        {"enter program mode", UC_PROGRAM_MODE, 0, 1, COMMAND_BURNS},                              \
-        {"burn OTP", UC_BURN, 0, 0, COMMAND_BURNS},                                                \
-        {"read OTP", UC_READ_OTP, 0, 0, COMMAND_READS}, {"cascade setting", UC_CASCADE, 1, 1, 0},  \
-    {                                                                                              \
-        "force temperature", UC_FORCE_TEMPERATURE, 1, 1, 0                                         \
-    }
+    {"write new or red image", UC_WRITE_NEW, 0, 0, COMMAND_STREAM},                                \
+    {"enter program mode", UC_PROGRAM_MODE, 0, 1, COMMAND_BURNS},                                  \
+    {"burn OTP", UC_BURN, 0, 0, COMMAND_BURNS},                                                    \
+    {"read OTP", UC_READ_OTP, 0, 0, COMMAND_READS},                                                \
+    {"cascade setting", UC_CASCADE, 1, 1, 0},                                                      \
+    {"force temperature", UC_FORCE_TEMPERATURE, 1, 1, 0}
+
+#define UC_PARTIAL_MODE(window_bytes)                                                              \
+    {"partial window", UC_WINDOW, (window_bytes) - 1, window_bytes, 0},                            \
+    {"enter partial mode", UC_WINDOW_IN, 0, 0, 0},                                                 \
+    {"leave partial mode", UC_WINDOW_OUT, 0, 0, 0},                                                \
+    {"power saving", 0xE3, 1, 1, 0}
+/* clang-format on */
 
 const struct command il91874_commands[] = {
     UC_TWO_PLANES_AND_OTP,
@@ -127,11 +156,28 @@ const struct command il91874_commands[] = {
 
 const struct command uc8151_commands[] = {
     UC_TWO_PLANES_AND_OTP,
+    UC_PARTIAL_MODE(7),
     {"resolution", UC_RESOLUTION, 3, 3, 0},
-    {"partial window", UC_WINDOW, 6, 7, 0},
-    {"enter partial mode", UC_WINDOW_IN, 0, 0, 0},
-    {"leave partial mode", UC_WINDOW_OUT, 0, 0, 0},
-    {"power saving", 0xE3, 1, 1, 0},
+    {0},
+};
+
+const struct command uc8176_commands[] = {
+    UC_TWO_PLANES_AND_OTP,
+    UC_PARTIAL_MODE(9),
+    {0},
+};
+
+const struct command uc8179_commands[] = {
+    UC_TWO_PLANES_AND_OTP,
+    UC_PARTIAL_MODE(9),
+    {"booster soft start", 0x06, 3, 4, 0},
+    {"dual SPI", 0x15, 1, 1, 0},
+    {"border table", 0x25, 1, 0, COMMAND_TABLE},
+    {"XON mask", 0x2A, 1, 0, COMMAND_TABLE},
+    {"black/white table option", 0x2B, 1, 3, 0},
+    {"border and data polarity", UC_DATA_INTERVAL, 1, 2, 0},
+    {"end voltage", 0x52, 1, 1, 0},
+    {"first source and gate", 0x65, 4, 4, 0},
     {0},
 };
 

@@ -7,7 +7,7 @@
 
 #include <stdint.h>
 
-enum command_set { COMMANDS_SSD, COMMANDS_UC, COMMANDS_UC8159 };
+enum command_set { COMMANDS_SSD, COMMANDS_UC, COMMANDS_UC8159, COMMANDS_NOT_DRIVEN };
 
 enum ssd_opcode {
     SSD_GATES = 0x01,
@@ -44,6 +44,9 @@ enum ssd_opcode {
     SSD_OPTIONS = 0x37,
     SSD_USER_ID = 0x38,
     SSD_BURN_SUPPLY = 0x39,
+    SSD_DUMMY_LINES = 0x3A,
+    SSD_LINE_WIDTH = 0x3B,
+    SSD_BORDER = 0x3C,
     SSD_END_OPTION = 0x3F,
     SSD_SELECT_READ_RAM = 0x41,
     SSD_X_WINDOW = 0x44,
@@ -52,6 +55,8 @@ enum ssd_opcode {
     SSD_FILL_BW = 0x47,
     SSD_X_COUNTER = 0x4E,
     SSD_Y_COUNTER = 0x4F,
+    SSD_ANALOG_BLOCK = 0x74,
+    SSD_DIGITAL_BLOCK = 0x7E,
 };
 
 /* The bits of 0x22: the steps that 0x20 runs, from the top down. */
@@ -147,7 +152,7 @@ enum uc_status {
 
 enum {
     UC_CHECK_CODE = 0xA5,
-    UC_POLARITY_SHIFT = 4, /* DDX in R50h */
+
     UC_SUPPLY_NORMAL = 0x01,
 };
 
@@ -172,6 +177,7 @@ struct command {
 /* Each list ends at a NULL name. A chip has a list of its own, then its family's. */
 extern const struct command ssd_commands[], ssd1680_commands[], ssd1677_commands[];
 extern const struct command uc_commands[], il91874_commands[], uc8151_commands[];
-extern const struct command uc8159_commands[];
+extern const struct command ssd1675_commands[], ssd1608_commands[];
+extern const struct command uc8159_commands[], uc8176_commands[], uc8179_commands[];
 
 #endif

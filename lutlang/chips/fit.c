@@ -58,10 +58,55 @@ static enum status apply_all_raw(struct compiled *compiled, struct diags *diags)
                    "so remove the line if the steps have grown into them");
 }
 
+/* On a chip with one code for vsh and vsl, whichever is given sets both. */
+static void tie_source_rails(struct compiled *compiled, struct diags *diags)
+{
+    const struct chip *chip = compiled->target.chip;
+    const struct field *high = &chip->rails[SETTING_VSH].field;
+    const struct setting_value *given = compiled->waveform->settings;
+    uint16_t *codes = compiled->schedule.codes;
+    if (!high->mask || memcmp(high, &chip->rails[SETTING_VSL].field, sizeof *high) != 0)
+        return;
+    if (given[SETTING_VSL].form == VALUE_ABSENT)
+        codes[SETTING_VSL] = codes[SETTING_VSH];
+    else if (given[SETTING_VSH].form == VALUE_ABSENT)
+        codes[SETTING_VSH] = codes[SETTING_VSL];
+    else if (codes[SETTING_VSH] != codes[SETTING_VSL])
+        diag_add(diags, SEVERITY_ERROR, given[SETTING_VSL].place,
+                 "the %s has one setting for both, so vsl must be the negative of vsh", chip->name);
+}
+
+static void choose_codes(struct compiled *compiled, struct diags *diags)
+{
+    const struct setting_value *given = compiled->waveform->settings;
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        setting_to_code(compiled->target, setting, given[setting],
+                        &compiled->schedule.codes[setting], diags, &compiled->notes);
+    tie_source_rails(compiled, diags);
+    compiled->schedule.sets_vcom = given[SETTING_VCOM].form != VALUE_ABSENT;
+}
+
+/* Reads the bytes back: some chips have one table shorter than the rest. */
+static enum status verify_tables(const struct compiled *compiled, struct diags *diags)
+{
+    const struct chip *chip = compiled->target.chip;
+    struct schedule decoded;
+    tables_decode(chip, &compiled->tables, &decoded);
+    for (size_t i = 0; i < compiled->waveform->drive_count; i++)
+        for (int row = 0; row < chip->format->row_count; row++)
+            if ((compiled->tracks[i].rows & BIT(row)) &&
+                !rows_play_same(chip->format, decoded.rows[row], compiled->schedule.rows[row]))
+                return FAIL_AT(diags, compiled->tracks[i].drive->place,
+                               "the %s's table for row '%s' cannot hold this", chip->name,
+                               chip->format->rows[row].name);
+    return ST_OK;
+}
+
 enum status fit_waveform(const struct waveform *waveform, struct target target, struct arena *arena,
                          struct compiled *out, struct diags *diags)
 {
     const size_t errors_before = diags->errors;
+    target.chip = chip_in_mode(target.chip, waveform->mode);
     struct track *tracks = arena_array(arena, waveform->drive_count, sizeof *tracks);
     *out = (struct compiled){.waveform = waveform, .target = target, .tracks = tracks};
     if (!tracks)
@@ -71,10 +116,7 @@ enum status fit_waveform(const struct waveform *waveform, struct target target, 
                        mode_names[waveform->mode]);
 
     struct schedule *schedule = &out->schedule;
-    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
-        setting_to_code(target, setting, waveform->settings[setting], &schedule->codes[setting],
-                        diags, &out->notes);
-    schedule->sets_vcom = waveform->settings[SETTING_VCOM].form != VALUE_ABSENT;
+    choose_codes(out, diags);
     TRY(tracks_resolve(waveform, target, schedule->codes[SETTING_RATE], arena, tracks, diags,
                        &out->notes));
     if (waveform->damaged)
@@ -82,6 +124,7 @@ enum status fit_waveform(const struct waveform *waveform, struct target target, 
 
     TRY(layout_tracks(waveform, target.chip, tracks, schedule, diags));
     tables_encode(target.chip, schedule, &out->tables);
+    TRY(verify_tables(out, diags));
     if (waveform->raw)
         TRY(apply_all_raw(out, diags));
     return diags->errors > errors_before ? ST_INPUT : ST_OK;

@@ -2,6 +2,10 @@
 
 #include <strings.h>
 
+const struct level_codes four_source_codes = {4, {LEVEL_REST, LEVEL_VSH, LEVEL_VSL, LEVEL_VSH2}};
+const struct level_codes floating_vcom_codes = {4, {LEVEL_REST, LEVEL_VSH, LEVEL_VSL, LEVEL_FLOAT}};
+const struct level_codes xon_bit_codes = {2, {LEVEL_REST, LEVEL_ALL_GATES}};
+
 int format_row_of_kind(const struct table_format *format, enum row_kind kind)
 {
     for (int row = 0; row < format->row_count; row++)
@@ -13,6 +17,13 @@ int format_row_of_kind(const struct table_format *format, enum row_kind kind)
 row_set format_all_rows(const struct table_format *format)
 {
     return BIT(format->row_count) - 1;
+}
+
+size_t format_xon_phases(const struct table_format *format)
+{
+    if (format->xon_span == XON_OWN_TABLE)
+        return 1;
+    return format->xon_span == XON_PER_PAIR ? 2 : format->phases;
 }
 
 int first_row(row_set rows)

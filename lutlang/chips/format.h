@@ -27,6 +27,9 @@ struct row {
     const struct level_codes *codes;
 };
 
+/* Codes that several formats share. */
+extern const struct level_codes four_source_codes, floating_vcom_codes, xon_bit_codes;
+
 enum ink { INK_BLACK, INK_WHITE, INK_GRAY1, INK_GRAY2, INK_RED, INK_COUNT, INK_ANY, INK_OTHER };
 
 /* In `mode`, the rows called `name` take a pixel from one ink to another. */
@@ -48,7 +51,6 @@ struct table_size {
     uint16_t length;
 };
 
-/* How many phases share one XON bit. */
 enum xon_span { XON_OWN_TABLE, XON_PER_PAIR, XON_PER_GROUP };
 
 struct table_format {
@@ -79,14 +81,18 @@ struct table_format {
     uint8_t pixel_values;
 };
 
-extern const struct table_format format_ssd1680, format_ssd1677;
-extern const struct table_format format_il91874, format_uc8151;
+extern const struct table_format format_ssd1680, format_ssd1677, format_ssd1675a, format_ssd1675b;
+extern const struct table_format format_ssd1683, format_ssd1683_red, format_ssd1608;
+extern const struct table_format format_il91874, format_uc8151, format_uc8179, format_uc8179_red;
 extern const struct table_format format_uc8159;
 
 /* The first row of a kind, or NO_ROW. */
 int format_row_of_kind(const struct table_format *format, enum row_kind kind);
 row_set format_all_rows(const struct table_format *format);
 int first_row(row_set rows);
+
+/* How many phases share one XON bit. */
+size_t format_xon_phases(const struct table_format *format);
 
 /* The rows that a name stands for in `mode`; none if it is not a row there. */
 row_set format_rows_named(const struct table_format *format, enum mode mode, const char *name);

@@ -1,6 +1,5 @@
 #include "lutlang/chips/format_ssd.h"
 
-const struct level_codes ssd_source_codes = {4, {LEVEL_REST, LEVEL_VSH, LEVEL_VSL, LEVEL_VSH2}};
 const struct level_codes ssd_vcom_codes = {4, {LEVEL_REST, LEVEL_VSH, LEVEL_VSL, LEVEL_RESERVED}};
 
 /*
@@ -8,12 +7,7 @@ const struct level_codes ssd_vcom_codes = {4, {LEVEL_REST, LEVEL_VSH, LEVEL_VSL,
  * datasheets assign no rows to greys; this order is the one most public four-grey tables use.
  */
 const struct role ssd_roles[] = {
-    {"ww", MODE_BW, INK_WHITE, INK_WHITE, BIT(3)},
-    {"bw", MODE_BW, INK_BLACK, INK_WHITE, BIT(1)},
-    {"wb", MODE_BW, INK_WHITE, INK_BLACK, BIT(2)},
-    {"bb", MODE_BW, INK_BLACK, INK_BLACK, BIT(0)},
-    {"black", MODE_BW, INK_ANY, INK_BLACK, BIT(0) | BIT(2)},
-    {"white", MODE_BW, INK_ANY, INK_WHITE, BIT(1) | BIT(3)},
+    SSD_TWO_COLOUR_ROLES,
     {"black", MODE_BWR, INK_ANY, INK_BLACK, BIT(0)},
     {"white", MODE_BWR, INK_ANY, INK_WHITE, BIT(1)},
     {"red", MODE_BWR, INK_ANY, INK_RED, BIT(2) | BIT(3)},

@@ -1,4 +1,4 @@
-/* What the 0x32 tables of the SSD1680 and SSD1677 have in common. */
+/* What the 0x32 tables of the Solomon Systech controllers have in common. */
 #ifndef LUTLANG_CHIPS_FORMAT_SSD_H
 #define LUTLANG_CHIPS_FORMAT_SSD_H
 
@@ -6,15 +6,23 @@
 
 enum { SSD_LEVEL_ROWS = 5 };
 
-extern const struct level_codes ssd_source_codes, ssd_vcom_codes;
+extern const struct level_codes ssd_vcom_codes;
 extern const struct role ssd_roles[];
 
+/* clang-format off */
 #define SSD_ROWS                                                                                   \
-    {"lut0", ROW_SOURCE, &ssd_source_codes}, {"lut1", ROW_SOURCE, &ssd_source_codes},              \
-        {"lut2", ROW_SOURCE, &ssd_source_codes}, {"lut3", ROW_SOURCE, &ssd_source_codes},          \
-    {                                                                                              \
-        "lut4", ROW_VCOM, &ssd_vcom_codes                                                          \
-    }
+    {"lut0", ROW_SOURCE, &four_source_codes}, {"lut1", ROW_SOURCE, &four_source_codes},            \
+    {"lut2", ROW_SOURCE, &four_source_codes}, {"lut3", ROW_SOURCE, &four_source_codes},            \
+    {"lut4", ROW_VCOM, &ssd_vcom_codes}
+
+#define SSD_TWO_COLOUR_ROLES                                                                       \
+    {"ww", MODE_BW, INK_WHITE, INK_WHITE, BIT(3)},                                                 \
+    {"bw", MODE_BW, INK_BLACK, INK_WHITE, BIT(1)},                                                 \
+    {"wb", MODE_BW, INK_WHITE, INK_BLACK, BIT(2)},                                                 \
+    {"bb", MODE_BW, INK_BLACK, INK_BLACK, BIT(0)},                                                 \
+    {"black", MODE_BW, INK_ANY, INK_BLACK, BIT(0) | BIT(2)},                                       \
+    {"white", MODE_BW, INK_ANY, INK_WHITE, BIT(1) | BIT(3)}
+/* clang-format on */
 
 uint8_t ssd_pixel_row(struct pixel_coding coding, uint8_t pixel);
 

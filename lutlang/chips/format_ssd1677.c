@@ -1,7 +1,8 @@
 /*
- * The SSD1677's 0x32 table: datasheet rev 1.0, sections 6.6 and 6.7. The datasheet does not say how
- * its five frame-rate bytes divide among the groups; they are taken in the SSD1680's order, which
- * makes no difference while all groups run at one rate.
+ * The 0x32 table with five timing bytes to a group: SSD1677 datasheet rev 1.0, sections 6.6
+ * and 6.7. It does not say how its five frame-rate bytes divide among the groups; they are taken in
+ * the SSD1680's order, which makes no difference while all groups run at one rate. The SSD1675B has
+ * the same table without those bytes, and the SSD1675A has that with fewer groups.
  */
 #include "lutlang/chips/format_ssd.h"
 
@@ -56,3 +57,7 @@ const struct table_format format_ssd1677 = {
     .groups = 10,
     .rate_per_group = true,
 };
+
+const struct table_format format_ssd1675b = {FIVE_BYTE_GROUPS, .tables = {{0x32, 100}},
+                                             .groups = 10};
+const struct table_format format_ssd1675a = {FIVE_BYTE_GROUPS, .tables = {{0x32, 70}}, .groups = 7};

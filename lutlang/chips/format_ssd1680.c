@@ -7,8 +7,6 @@ enum { XON_ROW = SSD_LEVEL_ROWS };
 /* A group's timing: TP_A, TP_B, SR_AB, TP_C, TP_D, SR_CD, RP. */
 enum { PAIR_BYTES = 3, PAIR_COUNTER_AT = 2, COUNTER_AT = 6, TIMING_BYTES = 7 };
 
-static const struct level_codes xon_codes = {2, {LEVEL_REST, LEVEL_ALL_GATES}};
-
 static uint8_t xon_bit(size_t index, size_t pair)
 {
     return (uint8_t)(0x80 >> (2 * (index % 4) + pair));
@@ -54,7 +52,7 @@ static void decode(const struct table_format *format, const struct table *tables
 }
 
 const struct table_format format_ssd1680 = {
-    .rows = {SSD_ROWS, {"xon", ROW_XON, &xon_codes}},
+    .rows = {SSD_ROWS, {"xon", ROW_XON, &xon_bit_codes}},
     .row_count = SSD_LEVEL_ROWS + 1,
     .roles = ssd_roles,
     .tables = {{0x32, TABLE_BYTES}},

@@ -1,20 +1,19 @@
 /*
- * R20h-R24h with six bytes to a group: IL91874 datasheet v0.3, 8.2.16 to 8.2.20 and 8.2.26, and
- * UC8151c commands 13 to 17. The two differ only in where R20h keeps its XON and ST_CHV masks.
+ * R20h-R24h with six bytes to a group: IL91874 datasheet v0.3, 8.2.16 to 8.2.20 and 8.2.26; UC8151c
+ * commands 13 to 17; UC8179c commands 15 to 21. The first two differ only in where R20h keeps its
+ * XON and ST_CHV masks. The UC8179 has XON in R2Ah, a border table, and ten groups in three-colour
+ * mode.
  */
 #include "lutlang/chips/format.h"
 
 #include <string.h>
 
-enum { R20, R21, R22, R23, R24, XON_ROW };
+/* The rows, and in the same order the tables. */
+enum { R20, R21, R22, R23, R24, XON, R25 };
 
 /* A group: levels, four frame counts, passes. */
 enum { PHASES = 4, FRAMES_AT = 1, PASSES_AT = 5, GROUP_BYTES = 6 };
-enum { GROUPS = 7, ROW_BYTES = GROUPS * GROUP_BYTES, MASK_BYTES = 2 };
-
-static const struct level_codes source_codes = {4, {LEVEL_REST, LEVEL_VSH, LEVEL_VSL, LEVEL_VSH2}};
-static const struct level_codes vcom_codes = {4, {LEVEL_REST, LEVEL_VSH, LEVEL_VSL, LEVEL_FLOAT}};
-static const struct level_codes xon_codes = {2, {LEVEL_REST, LEVEL_ALL_GATES}};
+enum { SEVEN_GROUPS = 7 * GROUP_BYTES, TEN_GROUPS = 10 * GROUP_BYTES, MASK_BYTES = 2 };
 
 /* The datasheets assign no rows to greys; this order is the one public four-grey tables use. */
 static const struct role roles[] = {
@@ -44,68 +43,93 @@ static uint8_t pixel_row(struct pixel_coding coding, uint8_t pixel)
     return two_colour[(coding.polarity & 1 ? ~pixel : pixel) & 3];
 }
 
-static size_t masks_at(const struct table_format *format)
-{
-    return format == &format_il91874 ? 0 : ROW_BYTES;
-}
-
+/* Where a row keeps a group; past the end of its table if that is too short to have it. */
 static size_t group_at(const struct table_format *format, size_t row, size_t index)
 {
-    return (row == R20 && masks_at(format) == 0 ? MASK_BYTES : 0U) + GROUP_BYTES * index;
+    const size_t at =
+        (row == R20 && format == &format_il91874 ? MASK_BYTES : 0U) + GROUP_BYTES * index;
+    return row != XON && at + GROUP_BYTES <= format->tables[row].length ? at : MAX_TABLE_BYTES;
+}
+
+struct flag {
+    size_t table, offset;
+    uint8_t bit;
+};
+
+/* A group's XON bit. Where there is an ST_CHV bit, it is the same bit of the next byte. */
+static struct flag xon_flag(const struct table_format *format, size_t index)
+{
+    if (format->has_high_vcom)
+        return (struct flag){R20, format == &format_il91874 ? 0 : SEVEN_GROUPS,
+                             (uint8_t)BIT(index)};
+    return (struct flag){XON, index < 8, (uint8_t)BIT(index < 8 ? index : index - 2)};
 }
 
 static void encode(const struct table_format *format, const struct schedule *schedule,
                    struct table *tables)
 {
-    uint8_t *masks = &tables[R20].bytes[masks_at(format)];
-    for (size_t index = 0; index < GROUPS; index++) {
-        for (size_t row = R20; row <= R24; row++) {
+    for (size_t index = 0; index < format->groups; index++) {
+        for (size_t row = 0; row < format->row_count; row++) {
+            if (group_at(format, row, index) == MAX_TABLE_BYTES)
+                continue;
             const struct group *group = &schedule->rows[row][index];
             uint8_t *bytes = &tables[row].bytes[group_at(format, row, index)];
             bytes[0] = levels_pack(format->rows[row].codes, group->levels);
             memcpy(&bytes[FRAMES_AT], group->frames, PHASES);
             bytes[PASSES_AT] = (uint8_t)group->passes;
         }
-        if (schedule->rows[XON_ROW][index].levels[0] == LEVEL_ALL_GATES)
-            masks[0] |= (uint8_t)BIT(index);
+        const struct flag xon = xon_flag(format, index);
+        if (schedule->rows[XON][index].levels[0] == LEVEL_ALL_GATES)
+            tables[xon.table].bytes[xon.offset] |= xon.bit;
         if (schedule->rows[R20][index].high_vcom)
-            masks[1] |= (uint8_t)BIT(index);
+            tables[xon.table].bytes[xon.offset + 1] |= xon.bit;
     }
 }
 
 static void decode(const struct table_format *format, const struct table *tables,
                    struct schedule *schedule)
 {
-    const uint8_t *masks = &tables[R20].bytes[masks_at(format)];
-    for (size_t index = 0; index < GROUPS; index++) {
-        for (size_t row = R20; row <= R24; row++) {
+    for (size_t index = 0; index < format->groups; index++) {
+        for (size_t row = 0; row < format->row_count; row++) {
+            if (group_at(format, row, index) == MAX_TABLE_BYTES)
+                continue;
             struct group *group = &schedule->rows[row][index];
             const uint8_t *bytes = &tables[row].bytes[group_at(format, row, index)];
             levels_unpack(format->rows[row].codes, bytes[0], group->levels);
             memcpy(group->frames, &bytes[FRAMES_AT], PHASES);
             group->passes = bytes[PASSES_AT];
         }
-        schedule->rows[R20][index].high_vcom = masks[1] & BIT(index);
-        struct group *xon = &schedule->rows[XON_ROW][index];
-        *xon = schedule->rows[R20][index];
-        memset(xon->levels, masks[0] & BIT(index) ? LEVEL_ALL_GATES : LEVEL_REST, PHASES);
+        const struct flag xon = xon_flag(format, index);
+        const uint8_t *masks = &tables[xon.table].bytes[xon.offset];
+        schedule->rows[R20][index].high_vcom = format->has_high_vcom && (masks[1] & xon.bit);
+        schedule->rows[XON][index] = schedule->rows[R20][index];
+        memset(schedule->rows[XON][index].levels, masks[0] & xon.bit ? LEVEL_ALL_GATES : LEVEL_REST,
+               PHASES);
     }
 }
 
-#define SEVEN_GROUPS_WITH_MASKS                                                                    \
-    .rows = {{"r20", ROW_VCOM, &vcom_codes},     {"r21", ROW_SOURCE, &source_codes},               \
-             {"r22", ROW_SOURCE, &source_codes}, {"r23", ROW_SOURCE, &source_codes},               \
-             {"r24", ROW_SOURCE, &source_codes}, {"xon", ROW_XON, &xon_codes}},                    \
-    .row_count = XON_ROW + 1, .roles = roles,                                                      \
-    .tables = {{0x20, ROW_BYTES + MASK_BYTES},                                                     \
-               {0x21, ROW_BYTES},                                                                  \
-               {0x22, ROW_BYTES},                                                                  \
-               {0x23, ROW_BYTES},                                                                  \
-               {0x24, ROW_BYTES}},                                                                 \
-    .table_count = R24 + 1, .groups = GROUPS, .phases = PHASES, .max_frames = 255,                 \
-    .max_passes = 255, .xon_span = XON_PER_GROUP, .ends_at_empty_group = true,                     \
-    .has_high_vcom = true, .closing_frames = 2, .encode = encode, .decode = decode,                \
-    .pixel_row = pixel_row, .pixel_values = 4
+/* clang-format off */
+#define SIX_BYTE_GROUPS                                                                            \
+    .rows = {{"r20", ROW_VCOM, &floating_vcom_codes},                                              \
+             {"r21", ROW_SOURCE, &four_source_codes}, {"r22", ROW_SOURCE, &four_source_codes},     \
+             {"r23", ROW_SOURCE, &four_source_codes}, {"r24", ROW_SOURCE, &four_source_codes},     \
+             {"xon", ROW_XON, &xon_bit_codes}, {"r25", ROW_SOURCE, &four_source_codes}},           \
+    .roles = roles, .phases = PHASES, .max_frames = 255, .max_passes = 255,                        \
+    .xon_span = XON_PER_GROUP, .ends_at_empty_group = true, .closing_frames = 2,                   \
+    .encode = encode, .decode = decode, .pixel_row = pixel_row, .pixel_values = 4
 
-const struct table_format format_il91874 = {SEVEN_GROUPS_WITH_MASKS};
-const struct table_format format_uc8151 = {SEVEN_GROUPS_WITH_MASKS};
+#define MASKS_IN_R20                                                                               \
+    .tables = {{0x20, SEVEN_GROUPS + MASK_BYTES}, {0x21, SEVEN_GROUPS}, {0x22, SEVEN_GROUPS},      \
+               {0x23, SEVEN_GROUPS}, {0x24, SEVEN_GROUPS}},                                        \
+    .table_count = R24 + 1, .row_count = XON + 1, .groups = 7, .has_high_vcom = true
+
+#define UC8179_TABLES                                                                              \
+    .tables = {{0x20, TEN_GROUPS}, {0x21, SEVEN_GROUPS}, {0x22, TEN_GROUPS}, {0x23, TEN_GROUPS},   \
+               {0x24, TEN_GROUPS}, {0x2A, MASK_BYTES}, {0x25, SEVEN_GROUPS}},                      \
+    .table_count = R25 + 1, .row_count = R25 + 1
+/* clang-format on */
+
+const struct table_format format_il91874 = {SIX_BYTE_GROUPS, MASKS_IN_R20};
+const struct table_format format_uc8151 = {SIX_BYTE_GROUPS, MASKS_IN_R20};
+const struct table_format format_uc8179 = {SIX_BYTE_GROUPS, UC8179_TABLES, .groups = 7};
+const struct table_format format_uc8179_red = {SIX_BYTE_GROUPS, UC8179_TABLES, .groups = 10};

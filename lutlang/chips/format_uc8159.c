@@ -12,7 +12,7 @@ enum { GROUPS = 20, PHASES = 8, LEVELS_AT = 1 };
 static const struct level_codes source_codes = {8,
                                                 {LEVEL_REST, LEVEL_VSH, LEVEL_VSL, LEVEL_VSH2,
                                                  LEVEL_VSL2, LEVEL_VSH3, LEVEL_VSL3, LEVEL_FLOAT}};
-static const struct level_codes vcom_codes = {4, {LEVEL_REST, LEVEL_VSH, LEVEL_VSL, LEVEL_FLOAT}};
+
 static const struct level_codes xon_codes = {2, {LEVEL_ALL_GATES, LEVEL_REST}}; /* active low */
 
 /* There is no old image, so a row is chosen by its target alone. */
@@ -94,7 +94,7 @@ static void decode(const struct table_format *format, const struct table *tables
 }
 
 const struct table_format format_uc8159 = {
-    .rows = {{"r20", ROW_VCOM, &vcom_codes},
+    .rows = {{"r20", ROW_VCOM, &floating_vcom_codes},
              {"r21", ROW_SOURCE, &source_codes},
              {"r22", ROW_SOURCE, &source_codes},
              {"r23", ROW_SOURCE, &source_codes},

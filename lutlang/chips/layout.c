@@ -45,8 +45,7 @@ static row_set with_tied_rows(const struct table_format *format, row_set rows)
 static struct group group_for_row(const struct table_format *format,
                                   const struct packed_group *packed, int row)
 {
-    const bool shares_bits = format->rows[row].kind == ROW_XON && format->xon_span != XON_OWN_TABLE;
-    const size_t span = !shares_bits ? 1 : format->xon_span == XON_PER_PAIR ? 2 : format->phases;
+    const size_t span = format->rows[row].kind == ROW_XON ? format_xon_phases(format) : 1;
     struct group group = {.passes = packed->passes,
                           .pair_passes = {packed->pair_passes[0], packed->pair_passes[1]},
                           .rate_code = packed->rate_code,
@@ -162,6 +161,21 @@ struct pinned_walk {
     struct group_list list;
 };
 
+/* Notes whether the chip gets as far as a node, given the groups so far. */
+static void mark_reach(struct pinned_walk *w, size_t index)
+{
+    const struct table_format *format = w->layout->chip->format;
+    bool has_ended = false;
+    for (size_t i = 0; format->ends_at_empty_group && i < MIN(w->list.count, (size_t)MAX_GROUPS);
+         i++) {
+        const struct group group = group_for_row(format, &w->list.items[i], 0);
+        has_ended |= group_frames(format, &group) == 0;
+    }
+    struct timed_node *timed = &w->track->timed[index];
+    timed->is_reached |= !has_ended;
+    timed->is_cut_off = !timed->is_reached;
+}
+
 static enum status walk_group(struct pinned_walk *w, size_t index, uint32_t outer_passes)
 {
     struct layout *l = w->layout;
@@ -179,6 +193,7 @@ static enum status walk_group(struct pinned_walk *w, size_t index, uint32_t oute
     const struct packed_group unused = {.rate_code = l->schedule->codes[SETTING_RATE]};
     while (node->position >= 0 && w->list.count < (size_t)node->position)
         append_group(&w->list, &unused);
+    mark_reach(w, index);
 
     /* A repeat around one group goes into its counter, for as far as that counts. */
     const uint32_t own_passes = group.passes;
@@ -200,6 +215,7 @@ static enum status walk_nodes(struct pinned_walk *w, struct node_range range)
         if (!track->timed[i].has_group) {
             TRY(check_packable(w->layout, w->pending.frames + track->timed[i].frames,
                                nodes[i].place));
+            mark_reach(w, i);
             timeline_add_nodes(&w->pending, track, (struct node_range){i, body.end}, track->rows);
         } else if (nodes[i].kind == NODE_GROUP) {
             TRY(walk_group(w, i, 1));

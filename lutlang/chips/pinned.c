@@ -78,7 +78,7 @@ static enum status check_shared_xon(const struct pinner *p)
     if (format->xon_span == XON_OWN_TABLE)
         return ST_OK;
     const int xon = format_row_of_kind(format, ROW_XON);
-    const size_t span = format->xon_span == XON_PER_PAIR ? 2 : format->phases;
+    const size_t span = format_xon_phases(format);
     for (size_t phase = 0; phase < format->phases; phase++) {
         const struct level_run *first = &p->group->phases[phase - phase % span];
         if (p->steps[phase] &&

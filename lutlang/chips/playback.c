@@ -211,6 +211,16 @@ struct impulse row_impulse(struct target target, const struct schedule *schedule
     return impulse;
 }
 
+int32_t row_last_drive_mv(const struct chip *chip, const struct schedule *schedule, int row)
+{
+    int32_t last_mv = 0;
+    struct pixel_cursor cursor = pixel_cursor_start(chip, schedule, row);
+    for (struct pixel_span span; pixel_next(&cursor, &span);)
+        if (span.mv != 0)
+            last_mv = span.mv;
+    return last_mv;
+}
+
 bool rows_play_same(const struct table_format *format, const struct group *a, const struct group *b)
 {
     struct row_cursor a_cursor = {.format = format, .groups = a};

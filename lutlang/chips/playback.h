@@ -70,6 +70,9 @@ struct impulse {
 
 struct impulse row_impulse(struct target target, const struct schedule *schedule, int row);
 
+/* The last voltage other than 0 that a row's pixels see; 0 if there is none. */
+int32_t row_last_drive_mv(const struct chip *chip, const struct schedule *schedule, int row);
+
 /* Whether two rows put out the same level in every frame, however they are packed. */
 bool rows_play_same(const struct table_format *format, const struct group *a,
                     const struct group *b);

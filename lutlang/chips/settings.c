@@ -1,5 +1,7 @@
 #include "lutlang/chips/settings.h"
 
+#include "lutlang/checks/names.h"
+
 #include <stdlib.h>
 
 /* How far a known rate may be from the one asked for, where the codes between are unpublished. */
@@ -9,7 +11,8 @@ bool chip_has_setting(const struct chip *chip, enum setting setting)
 {
     if (setting == SETTING_END)
         return chip->ending.field.mask != 0;
-    return setting == SETTING_RATE || chip->rails[setting].runs[0].code_step != 0;
+    return setting == SETTING_RATE || chip->rails[setting].field.mask != 0 ||
+           chip->rails[setting].runs[0].code_step != 0;
 }
 
 const struct field *setting_field(const struct chip *chip, enum setting setting)
@@ -85,6 +88,8 @@ static struct range run_range(const struct voltage_run *run)
 
 struct range rail_range(const struct rail *rail)
 {
+    if (run_count(rail) == 0)
+        return (struct range){0};
     struct range range = run_range(&rail->runs[0]);
     for (size_t i = 1; i < run_count(rail); i++) {
         range.min = MIN(range.min, run_range(&rail->runs[i]).min);
@@ -98,7 +103,13 @@ uint32_t rate_millihertz(struct target target, uint16_t code)
     for (size_t i = 0; target.panel && i < target.panel->rate_count; i++)
         if (target.panel->rates[i].code == code)
             return target.panel->rates[i].millihertz;
-    return target.chip->rate->millihertz(code);
+    const struct rate_scale *scale = target.chip->rate;
+    if (!scale->line_us)
+        return scale->millihertz(code);
+    const uint32_t lines =
+        (target.panel ? target.panel->height : target.chip->gates) + (code & 0xFFU);
+    const uint32_t frame_us = code & 0x80 ? 0 : lines * scale->line_us[code >> 8 & 0x0F];
+    return frame_us > 0 ? 10 * ((100000000 + frame_us / 2) / frame_us) : 0;
 }
 
 /* 0 for a code that we would not choose. */
@@ -144,6 +155,10 @@ static enum status convert_rail(const struct chip *chip, enum setting setting,
 {
     const struct rail *rail = &chip->rails[setting];
     const struct range range = rail_range(rail);
+    if (!range.given)
+        return FAIL_AT(diags, value.place,
+                       "the %s's scale for rail %s is unknown; give it as 'code N'", chip->name,
+                       rail_names[setting]);
     int32_t mv;
     *code = rail_nearest_code(rail, value.value);
     rail_millivolts(rail, *code, &mv);
@@ -240,7 +255,10 @@ enum status setting_to_code(struct target target, enum setting setting, struct s
         *code = chip->ending.codes[value.value];
         return ST_OK;
     }
-    if (setting == SETTING_RATE)
-        return convert_rate(target, value, code, diags, notes);
-    return convert_rail(chip, setting, value, code, diags, notes);
+    const size_t first = diags->count;
+    const enum status status = setting == SETTING_RATE
+                                   ? convert_rate(target, value, code, diags, notes)
+                                   : convert_rail(chip, setting, value, code, diags, notes);
+    diags_name_check(diags, first, setting == SETTING_RATE ? CHECK_RATE_RANGE : CHECK_RAIL_RANGE);
+    return status;
 }

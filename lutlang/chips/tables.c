@@ -1,5 +1,6 @@
 #include "lutlang/chips/tables.h"
 
+#include "lutlang/chips/playback.h"
 #include "lutlang/chips/settings.h"
 
 #include <string.h>
@@ -40,37 +41,48 @@ static void start_tables(const struct table_format *format, struct table_set *se
         set->tables[i] = (struct table){format->tables[i].command, format->tables[i].length, {0}};
 }
 
+static void put_field(struct table_set *set, const struct field *field, unsigned value)
+{
+    for (size_t i = 0; i < set->count; i++)
+        if (set->tables[i].command == field->command)
+            set->tables[i].bytes[field->offset] |= (uint8_t)(value & field->mask);
+}
+
 void tables_encode(const struct chip *chip, const struct schedule *schedule, struct table_set *out)
 {
     start_tables(chip->format, out);
     chip->format->encode(chip->format, schedule, out->tables);
+    for (const struct settings_register *reg = chip->settings_registers; reg->length; reg++)
+        if (schedule->sets_vcom || reg->command != chip->rails[SETTING_VCOM].field.command)
+            tables_put(out, reg->command, reg->fixed_bits, reg->length);
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        put_field(out, setting_field(chip, setting), schedule->codes[setting]);
+    put_field(out, &chip->rate->high_field, schedule->codes[SETTING_RATE] >> 8U);
+}
 
-    for (const struct settings_register *reg = chip->settings_registers; reg->length; reg++) {
-        if (!schedule->sets_vcom && reg->command == chip->rails[SETTING_VCOM].field.command)
-            continue;
-        uint8_t bytes[sizeof reg->fixed_bits];
-        memcpy(bytes, reg->fixed_bits, sizeof bytes);
-        for (enum setting setting = 0; setting < SETTING_COUNT; setting++) {
-            const struct field *field = setting_field(chip, setting);
-            if (field->command == reg->command)
-                bytes[field->offset] |= (uint8_t)(schedule->codes[setting] & field->mask);
-        }
-        tables_put(out, reg->command, bytes, reg->length);
-    }
+bool tables_have_field(const struct table_set *set, const struct field *field)
+{
+    const struct table *table = field->mask ? tables_find(set, field->command) : NULL;
+    return table && field->offset < table->length;
+}
+
+static uint8_t get_field(const struct table_set *set, const struct field *field, uint8_t fallback)
+{
+    const struct table *table = tables_find(set, field->command);
+    return table && tables_have_field(set, field) ? table->bytes[field->offset] & field->mask
+                                                  : fallback;
 }
 
 static void decode_settings(const struct chip *chip, const struct table_set *set,
                             struct schedule *out)
 {
-    for (enum setting setting = 0; setting < SETTING_COUNT; setting++) {
-        const struct field *field = setting_field(chip, setting);
-        const struct table *table = field->mask ? tables_find(set, field->command) : NULL;
-        const bool is_given = table && field->offset < table->length;
-        out->codes[setting] = is_given ? table->bytes[field->offset] & field->mask
-                                       : setting_reset_code(chip, setting);
-        if (setting == SETTING_VCOM)
-            out->sets_vcom = is_given;
-    }
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        out->codes[setting] = get_field(set, setting_field(chip, setting),
+                                        (uint8_t)setting_reset_code(chip, setting));
+    const uint8_t high =
+        get_field(set, &chip->rate->high_field, (uint8_t)(chip->rate->default_code >> 8));
+    out->codes[SETTING_RATE] |= (uint16_t)(high << 8);
+    out->sets_vcom = tables_have_field(set, &chip->rails[SETTING_VCOM].field);
 }
 
 void tables_decode(const struct chip *chip, const struct table_set *set, struct schedule *out)
@@ -88,7 +100,10 @@ void tables_decode(const struct chip *chip, const struct table_set *set, struct 
     decode_settings(chip, set, out);
 
     if (format->rate_per_group) {
-        out->codes[SETTING_RATE] = out->rows[0][0].rate_code;
+        size_t index = 0;
+        while (index < format->groups && group_frames(format, &out->rows[0][index]) == 0)
+            index++;
+        out->codes[SETTING_RATE] = out->rows[0][index < format->groups ? index : 0].rate_code;
         return;
     }
     for (size_t row = 0; row < format->row_count; row++)

@@ -1,6 +1,7 @@
 #include "lutlang/chips/track.h"
 
 #include "lutlang/base/names.h"
+#include "lutlang/checks/names.h"
 #include "lutlang/chips/settings.h"
 
 #include <math.h>
@@ -60,9 +61,11 @@ static void report_missing_level(const struct resolver *r, const struct cell *ce
     for (int code = 0; code < row->codes->count; code++)
         if (row->codes->levels[code] != LEVEL_RESERVED)
             buffer_list_item(&choices, level_name(row->codes->levels[code], row->kind));
+    const size_t first = r->diags->count;
     diag_add(r->diags, SEVERITY_ERROR, cell->place,
              "the %s has no level '%s' for row '%s'; choose from %s", r->target.chip->name,
              cell->word->name, r->drive->columns[column].row_name, buffer_text(&choices));
+    diags_name_check(r->diags, first, CHECK_LEVEL);
     buffer_free(&choices);
 }
 
@@ -99,7 +102,8 @@ static void note_rounding(const struct resolver *r, const struct node *step, dou
              hertz_label(millihertz).text, time_label(llround(rounded * 1e9 / millihertz)).text);
 }
 
-static uint64_t step_frames(const struct resolver *r, const struct node *step, uint16_t rate_code)
+static uint64_t step_frames(const struct resolver *r, const struct node *step, uint16_t rate_code,
+                            double *exact_frames)
 {
     const uint32_t millihertz = rate_millihertz(r->target, rate_code);
     if (step->duration.seconds != 0 && millihertz == 0) {
@@ -117,6 +121,7 @@ static uint64_t step_frames(const struct resolver *r, const struct node *step, u
     }
     if (exact >= (double)FRAMES_SATURATE)
         return FRAMES_SATURATE;
+    *exact_frames = exact;
     const double rounded = floor(exact + 0.5 + FRAME_TOLERANCE);
     if (fabs(rounded - exact) > FRAME_TOLERANCE)
         note_rounding(r, step, exact, rounded, millihertz);
@@ -151,7 +156,7 @@ static struct timed_node resolve_range(const struct resolver *r, size_t begin, s
         const uint16_t own_rate = group_rate(r, node, rate_code);
         struct timed_node timed = resolve_range(r, i + 1, i + 1 + node->span, own_rate);
         if (node->kind == NODE_STEP) {
-            timed.frames = step_frames(r, node, rate_code);
+            timed.frames = step_frames(r, node, rate_code, &timed.exact_frames);
             timed.levels = step_levels(r, node);
         } else if (node->kind == NODE_REPEAT) {
             timed.frames = saturating_product(timed.frames, node->passes);

@@ -7,15 +7,18 @@
 
 /* What the node with the same index comes to. */
 struct timed_node {
-    uint64_t frames;  /* with all its passes; saturates far above any limit */
-    level_set levels; /* step */
+    uint64_t frames;     /* with all its passes; saturates far above any limit */
+    double exact_frames; /* step: before rounding */
+    level_set levels;    /* step */
     uint16_t rate_code;
-    bool has_group; /* it is a group, or holds one that plays */
+    bool has_group;  /* it is a group, or holds one that plays */
+    bool is_reached; /* set by the layout, in a track with groups */
+    bool is_cut_off; /* it comes after an empty group, which ends the row */
 };
 
 struct track {
     const struct drive *drive;
-    const struct timed_node *timed;
+    struct timed_node *timed;
     row_set rows;
     uint64_t frames;
     bool has_groups;

@@ -48,6 +48,32 @@ static void write_hex(const struct compiled *compiled, struct buffer *out)
     }
 }
 
+static void write_ihex_record(uint8_t type, size_t address, const uint8_t *data, size_t length,
+                              struct buffer *out)
+{
+    const uint8_t head[] = {(uint8_t)length, (uint8_t)(address >> 8), (uint8_t)address, type};
+    unsigned sum = 0;
+    for (size_t i = 0; i < sizeof head + length; i++)
+        sum += i < sizeof head ? head[i] : data[i - sizeof head];
+    buffer_byte(out, ':');
+    buffer_hex(out, head, sizeof head, "");
+    buffer_hex(out, data, length, "");
+    buffer_printf(out, "%02X\n", -sum & 0xFF);
+}
+
+static void write_ihex(const struct compiled *compiled, struct buffer *out)
+{
+    enum { DATA_RECORD, END_RECORD };
+    struct buffer bytes = {0};
+    write_bin(compiled, &bytes);
+    for (size_t at = 0; at < bytes.length; at += HEX_BYTES_PER_LINE)
+        write_ihex_record(DATA_RECORD, at, (const uint8_t *)bytes.data + at,
+                          MIN(bytes.length - at, (size_t)HEX_BYTES_PER_LINE), out);
+    write_ihex_record(END_RECORD, 0, NULL, 0, out);
+    out->failed |= bytes.failed;
+    buffer_free(&bytes);
+}
+
 static void write_json(const struct compiled *compiled, struct buffer *out)
 {
     struct json_writer json;
@@ -66,9 +92,15 @@ static void write_json(const struct compiled *compiled, struct buffer *out)
 }
 
 static const struct exporter exporters[] = {
-    {"trace", {"trace"}, write_trace, false, false}, {"bin", {"bin"}, write_bin, true, true},
-    {"hex", {"hex"}, write_hex, true, false},        {"c", {"c", "h"}, export_c, false, false},
+    {"trace", {"trace"}, write_trace, false, false},
+    {"bin", {"bin"}, write_bin, true, true},
+    {"hex", {"hex"}, write_hex, true, false},
+    {"c", {"c", "h"}, export_c, false, false},
     {"json", {"json"}, write_json, false, false},
+    {"ihex", {"ihex", "ihx"}, write_ihex, true, false},
+    {"python", {"py"}, export_python, false, false},
+    {"rust", {"rs"}, export_rust, false, false},
+    {"dts", {"dts", "dtsi"}, export_devicetree, false, false},
 };
 
 const struct exporter *exporter_choose(const char *name, const char *path, struct diags *diags)

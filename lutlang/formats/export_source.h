@@ -5,5 +5,10 @@
 #include "lutlang/chips/fit.h"
 
 void export_c(const struct compiled *compiled, struct buffer *out);
+void export_python(const struct compiled *compiled, struct buffer *out);
+void export_rust(const struct compiled *compiled, struct buffer *out);
+
+/* A refresh profile for a Zephyr display node. */
+void export_devicetree(const struct compiled *compiled, struct buffer *out);
 
 #endif

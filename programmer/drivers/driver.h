@@ -39,7 +39,7 @@ struct driver {
     enum status (*send_frame)(struct session *session, const uint8_t *pixels);
 
     /* Ends on the command that asserts BUSY for the refresh, without waiting. */
-    enum status (*start_refresh)(struct session *session, enum update update);
+    enum status (*start_refresh)(struct session *session, const struct waveform *waveform);
 
     /* Whether powering up and down is part of that BUSY time. */
     bool refresh_includes_power;

@@ -6,7 +6,8 @@
 
 enum {
     SOFT_RESET_SETTLE_US = 10000,
-    BORDER_WAVEFORM = 0x3C,
+    ANALOG_BLOCK_SETTING = 0x54,
+    DIGITAL_BLOCK_SETTING = 0x3B,
     BORDER_FOLLOWS_VCOM = 0x80,
     VCI_THRESHOLD_2V3 = 0x04,
     HV_DETECT_ONCE = 0x00,
@@ -34,14 +35,21 @@ static enum status start(struct session *session)
     const unsigned last_gate = session->panel->height - 1U;
     TRY(session_run(session, SSD_SOFT_RESET));
     TRY(session_delay(session, SOFT_RESET_SETTLE_US));
+    if (chip_command(session->chip, SSD_ANALOG_BLOCK)) {
+        TRY(SESSION_SEND(session, SSD_ANALOG_BLOCK, ANALOG_BLOCK_SETTING));
+        TRY(SESSION_SEND(session, SSD_DIGITAL_BLOCK, DIGITAL_BLOCK_SETTING));
+    }
     TRY(SESSION_SEND(session, SSD_GATES, (uint8_t)last_gate, (uint8_t)(last_gate >> 8), 0x00));
-    TRY(SESSION_SEND(session, SSD_SELECT_SENSOR, SSD_INTERNAL_SENSOR));
+    if (!session->chip->lacks_sensor)
+        TRY(SESSION_SEND(session, SSD_SELECT_SENSOR, SSD_INTERNAL_SENSOR));
     return driver_send_init(session);
 }
 
 /* Loading the stored waveform brings its VCOM along, which outlasts the table that replaces it. */
 static enum status prepare(struct session *session, int32_t *temperature_mc)
 {
+    if (session->chip->lacks_sensor)
+        return ST_OK;
     TRY(run_sequence(session, SENSE_AND_LOAD));
     if (!temperature_mc)
         return ST_OK;
@@ -57,7 +65,7 @@ static enum status load(struct session *session, const struct compiled *compiled
     TRY(driver_send_tables(session, &compiled->tables, 0, compiled->tables.count));
     /* The border would take one row's one-sided drive on every partial update. */
     if (compiled->waveform->update == UPDATE_PARTIAL)
-        TRY(SESSION_SEND(session, BORDER_WAVEFORM, BORDER_FOLLOWS_VCOM));
+        TRY(SESSION_SEND(session, SSD_BORDER, BORDER_FOLLOWS_VCOM));
     return ST_OK;
 }
 
@@ -97,9 +105,13 @@ static enum status send_frame(struct session *session, const uint8_t *pixels)
     return driver_send_plane(session, SSD_WRITE_RED, pixels, 1, 1);
 }
 
-static enum status start_refresh(struct session *session, enum update update)
+/* Where the display mode picks the table's layout, it goes by that and not by the kind of update.
+ */
+static enum status start_refresh(struct session *session, const struct waveform *waveform)
 {
-    const uint8_t mode = update == UPDATE_PARTIAL ? SSD_MODE_2 : 0;
+    const bool is_mode_2 = session->chip->in_three_colours ? waveform->mode != MODE_BWR
+                                                           : waveform->update == UPDATE_PARTIAL;
+    const uint8_t mode = is_mode_2 ? SSD_MODE_2 : 0;
     TRY(SESSION_SEND(session, SSD_SEQUENCE, POWER_UP | mode | SSD_DISPLAY | POWER_DOWN));
     return session_write(session, SSD_ACTIVATE, NULL, 0);
 }

@@ -1,8 +1,5 @@
-/* The UltraChip controllers with two image planes and six-byte groups: IL91874 and UC8151. */
+/* The UltraChip controllers with two image planes and six-byte groups. */
 #include "programmer/drivers/uc_common.h"
-
-/* R50h as the vendors' drivers have it: a white border, or a floating one for a partial update. */
-enum { TWO_COLOUR_INTERVAL = 0x97, THREE_COLOUR_INTERVAL = 0x87, BORDER_BITS = 0xC0 };
 
 static enum status prepare(struct session *session, int32_t *temperature_mc)
 {
@@ -15,26 +12,12 @@ static enum status prepare(struct session *session, int32_t *temperature_mc)
     return ST_OK;
 }
 
-static uint8_t data_interval(const struct panel *panel, const struct waveform *waveform)
-{
-    if (waveform->mode == MODE_BWR)
-        return panel_init_byte(panel, UC_DATA_INTERVAL, 0, THREE_COLOUR_INTERVAL);
-    const uint8_t interval = panel_init_byte(panel, UC_DATA_INTERVAL, 0, TWO_COLOUR_INTERVAL);
-    return waveform->update == UPDATE_PARTIAL ? interval & (uint8_t)~BORDER_BITS : interval;
-}
-
 static enum status load(struct session *session, const struct compiled *compiled)
 {
     const struct panel *panel = session->panel;
     const uint8_t colours = compiled->waveform->mode == MODE_BWR ? 0 : UC_TWO_COLOUR;
     const uint8_t setting = uc_panel_setting(panel) | colours;
-    return uc_load(session, compiled, &setting, 1, data_interval(panel, compiled->waveform));
-}
-
-static struct pixel_coding pixel_coding(const struct panel *panel, const struct waveform *waveform)
-{
-    return (struct pixel_coding){waveform->mode == MODE_BWR,
-                                 data_interval(panel, waveform) >> UC_POLARITY_SHIFT & 3};
+    return uc_load(session, compiled, &setting, 1);
 }
 
 static enum status send_frame(struct session *session, const uint8_t *pixels)
@@ -54,7 +37,7 @@ const struct driver uc_driver = {
     .start = driver_send_init,
     .prepare = prepare,
     .load = load,
-    .pixel_coding = pixel_coding,
+    .pixel_coding = uc_pixel_coding,
     .send_frame = send_frame,
     .start_refresh = uc_start_refresh,
     .power_down = uc_power_down,

@@ -1,8 +1,8 @@
 /* The UC8159: one image of four bits a pixel, and ten tables. */
 #include "programmer/drivers/uc_common.h"
 
-/* As the vendors' drivers have them: R00h's second byte, and R50h with a white border. */
-enum { SECOND_PANEL_SETTING = 0x08, DATA_INTERVAL = 0x77 };
+/* As the vendors' drivers have it. */
+enum { SECOND_PANEL_SETTING = 0x08 };
 
 /* The datasheet lists 0 to 60 C only; a set top bit is taken as a sign, as an LM75 has it. */
 static enum status prepare(struct session *session, int32_t *temperature_mc)
@@ -15,11 +15,6 @@ static enum status prepare(struct session *session, int32_t *temperature_mc)
     return ST_OK;
 }
 
-static uint8_t data_interval(const struct panel *panel)
-{
-    return panel_init_byte(panel, UC_DATA_INTERVAL, 0, DATA_INTERVAL);
-}
-
 /* The IL0371 datasheet and the working drivers name different bits for register tables: set both.
  */
 static enum status load(struct session *session, const struct compiled *compiled)
@@ -28,13 +23,7 @@ static enum status load(struct session *session, const struct compiled *compiled
     const uint8_t setting[] = {uc_panel_setting(panel),
                                panel_init_byte(panel, UC_PANEL_SETTING, 1, SECOND_PANEL_SETTING) |
                                    UC8159_REGISTER_TABLES};
-    return uc_load(session, compiled, setting, sizeof setting, data_interval(panel));
-}
-
-static struct pixel_coding pixel_coding(const struct panel *panel, const struct waveform *waveform)
-{
-    (void)waveform;
-    return (struct pixel_coding){.polarity = data_interval(panel) >> UC_POLARITY_SHIFT & 1};
+    return uc_load(session, compiled, setting, sizeof setting);
 }
 
 static enum status send_frame(struct session *session, const uint8_t *pixels)
@@ -53,7 +42,7 @@ const struct driver uc8159_driver = {
     .start = driver_send_init,
     .prepare = prepare,
     .load = load,
-    .pixel_coding = pixel_coding,
+    .pixel_coding = uc_pixel_coding,
     .send_frame = send_frame,
     .start_refresh = uc_start_refresh,
     .power_down = uc_power_down,

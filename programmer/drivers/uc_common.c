@@ -24,14 +24,41 @@ static enum status send_resolution(struct session *session)
     return session_write(session, UC_RESOLUTION, bytes + sizeof bytes - length, length);
 }
 
+static uint8_t data_interval(const struct panel *panel, const struct waveform *waveform)
+{
+    const struct data_interval *usual = &panel->chip->data_interval;
+    if (waveform->mode == MODE_BWR)
+        return panel_init_byte(panel, UC_DATA_INTERVAL, 0, usual->three_colour);
+    const uint8_t interval = panel_init_byte(panel, UC_DATA_INTERVAL, 0, usual->two_colour);
+    if (waveform->update == UPDATE_FULL)
+        return interval;
+    return (uint8_t)((interval & ~usual->border_mask) | usual->floating_border);
+}
+
+static enum status send_data_interval(struct session *session, const struct waveform *waveform)
+{
+    const uint8_t bytes[] = {data_interval(session->panel, waveform),
+                             panel_init_byte(session->panel, UC_DATA_INTERVAL, 1,
+                                             session->chip->data_interval.second_byte)};
+    return session_write(session, UC_DATA_INTERVAL, bytes,
+                         chip_command(session->chip, UC_DATA_INTERVAL)->max_length);
+}
+
+struct pixel_coding uc_pixel_coding(const struct panel *panel, const struct waveform *waveform)
+{
+    return (struct pixel_coding){
+        waveform->mode == MODE_BWR,
+        data_interval(panel, waveform) >> panel->chip->data_interval.polarity_shift & 3};
+}
+
 enum status uc_load(struct session *session, const struct compiled *compiled,
-                    const uint8_t *panel_setting, size_t length, uint8_t data_interval)
+                    const uint8_t *panel_setting, size_t length)
 {
     const size_t table_count = session->chip->format->table_count;
     TRY(driver_send_tables(session, &compiled->tables, table_count, compiled->tables.count));
     TRY(session_write(session, UC_PANEL_SETTING, panel_setting, length));
     TRY(send_resolution(session));
-    TRY(SESSION_SEND(session, UC_DATA_INTERVAL, data_interval));
+    TRY(send_data_interval(session, compiled->waveform));
     return driver_send_tables(session, &compiled->tables, 0, table_count);
 }
 
@@ -41,9 +68,9 @@ enum status uc_read_temperature(struct session *session, uint8_t bytes[2])
     return session_read_more(session, bytes, 2);
 }
 
-enum status uc_start_refresh(struct session *session, enum update update)
+enum status uc_start_refresh(struct session *session, const struct waveform *waveform)
 {
-    (void)update;
+    (void)waveform;
     TRY(session_run(session, UC_POWER_ON));
     return session_write(session, UC_REFRESH, NULL, 0);
 }

@@ -11,10 +11,12 @@ uint8_t uc_panel_setting(const struct panel *panel);
 
 /* Settings, R00h, R61h and R50h, then the tables: the order of the vendors' drivers. */
 enum status uc_load(struct session *session, const struct compiled *compiled,
-                    const uint8_t *panel_setting, size_t length, uint8_t data_interval);
+                    const uint8_t *panel_setting, size_t length);
+
+struct pixel_coding uc_pixel_coding(const struct panel *panel, const struct waveform *waveform);
 
 enum status uc_read_temperature(struct session *session, uint8_t bytes[2]);
-enum status uc_start_refresh(struct session *session, enum update update);
+enum status uc_start_refresh(struct session *session, const struct waveform *waveform);
 enum status uc_power_down(struct session *session);
 enum status uc_probe(struct session *session, struct probe_report *report, size_t revision_bytes);
 

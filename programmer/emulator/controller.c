@@ -32,7 +32,7 @@ void controller_stay_busy(struct controller *c, int64_t duration_ns)
 static void stop_playing(struct controller *c, int64_t played_ns)
 {
     if (c->is_playing)
-        ink_play(c->unit, &c->schedule, c->pixel_rows, played_ns);
+        ink_play(c->unit, c->player, &c->schedule, c->pixel_rows, played_ns);
     c->is_playing = false;
 }
 
@@ -206,7 +206,7 @@ void controller_register_tables(const struct controller *c, struct table_set *ou
 
 static int64_t playing_time_ns(const struct controller *c)
 {
-    const struct table_format *format = c->chip->format;
+    const struct table_format *format = c->player->format;
     const struct group *groups = c->schedule.rows[schedule_longest_row(format, &c->schedule)];
     int64_t ns = frames_to_ns(c->unit->panel, format->closing_frames, groups[0].rate_code);
     for (size_t index = 0; index < row_groups_played(format, groups); index++)
@@ -217,8 +217,8 @@ static int64_t playing_time_ns(const struct controller *c)
 
 void controller_play(struct controller *c, const struct table_set *tables)
 {
-    tables_decode(c->chip, tables, &c->schedule);
-    if (schedule_frames(c->chip->format, &c->schedule) == 0) {
+    tables_decode(c->player, tables, &c->schedule);
+    if (schedule_frames(c->player->format, &c->schedule) == 0) {
         unit_violation(c->unit, VIOLATION_PRECONDITION, "a refresh with no waveform loaded");
         return;
     }

@@ -27,6 +27,7 @@ struct controller {
     /* The refresh under way. It reaches the ink when it ends, or is cut short. */
     bool is_playing;
     int64_t play_start_ns;
+    const struct chip *player; /* the chip in the mode that is playing */
     struct schedule schedule;
     uint8_t *pixel_rows; /* lent by the emulator */
 
@@ -77,7 +78,7 @@ uint8_t ram_pixel(const struct controller *c, size_t plane, size_t x, size_t y);
 /* The tables and settings now in the registers. */
 void controller_register_tables(const struct controller *c, struct table_set *out);
 
-/* Plays `tables` once what is under way has ended. The model has filled in `pixel_rows`. */
+/* Plays `tables` once what is under way has ended. The model has set `player` and `pixel_rows`. */
 void controller_play(struct controller *c, const struct table_set *tables);
 
 #endif

@@ -40,12 +40,12 @@ static void tabulate(struct response response, uint8_t table[FULL + 1])
             FULL * CLAMP((double)x / FULL + response.shift, response.low, response.high));
 }
 
-static void play_row(const struct panel *panel, const struct schedule *schedule, int row,
-                     int64_t limit_ns, uint8_t *darkness_table, uint8_t *redness_table)
+static void play_row(const struct panel *panel, struct pixel_cursor cursor, int64_t limit_ns,
+                     uint8_t *darkness_table, uint8_t *redness_table)
 {
     struct response darkness = {0, 0, 1};
     struct response redness = {0, 0, 1};
-    struct pixel_cursor cursor = pixel_cursor_start(panel->chip, schedule, row);
+
     struct pixel_span span;
     while (limit_ns > 0 && pixel_next(&cursor, &span)) {
         const int64_t whole_ns = frames_to_ns(panel, span.frames, span.rate_code);
@@ -63,15 +63,16 @@ static void play_row(const struct panel *panel, const struct schedule *schedule,
     tabulate(redness, redness_table);
 }
 
-void ink_play(struct unit *unit, const struct schedule *schedule, const uint8_t *pixel_rows,
-              int64_t limit_ns)
+void ink_play(struct unit *unit, const struct chip *chip, const struct schedule *schedule,
+              const uint8_t *pixel_rows, int64_t limit_ns)
 {
-    const struct table_format *format = unit->panel->chip->format;
+    const struct table_format *format = chip->format;
     uint8_t darkness[MAX_ROWS][FULL + 1] = {{0}};
     uint8_t redness[MAX_ROWS][FULL + 1] = {{0}};
     for (int row = 0; row < format->row_count; row++)
         if (format->rows[row].kind == ROW_SOURCE)
-            play_row(unit->panel, schedule, row, limit_ns, darkness[row], redness[row]);
+            play_row(unit->panel, pixel_cursor_start(chip, schedule, row), limit_ns, darkness[row],
+                     redness[row]);
 
     const size_t count = unit_pixels(unit);
     for (size_t i = 0; i < count; i++) {

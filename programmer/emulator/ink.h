@@ -16,8 +16,8 @@ int64_t frames_to_ns(const struct panel *panel, uint64_t frames, uint16_t rate_c
 
 /* Plays up to `limit_ns` of a schedule. `pixel_rows` has each pixel's hardware row, or NOT_DRIVEN.
  */
-void ink_play(struct unit *unit, const struct schedule *schedule, const uint8_t *pixel_rows,
-              int64_t limit_ns);
+void ink_play(struct unit *unit, const struct chip *chip, const struct schedule *schedule,
+              const uint8_t *pixel_rows, int64_t limit_ns);
 
 /* Red, green and blue for each pixel. */
 void ink_render(const struct unit *unit, uint8_t *rgb);

@@ -1,4 +1,4 @@
-/* The SSD1680 and SSD1677, after their datasheets' command tables. */
+/* The Solomon Systech controllers, after their datasheets' command tables. */
 #include "programmer/emulator/ink.h"
 #include "programmer/emulator/ssd_ram.h"
 
@@ -58,7 +58,7 @@ static void choose_rows(struct controller *c)
         const size_t y = is_reversed ? gates - 1 - gate : gate;
         for (size_t x = 0; x < panel->width; x++)
             *row++ = gate >= gates ? NOT_DRIVEN
-                                   : c->chip->format->pixel_row(
+                                   : c->player->format->pixel_row(
                                          (struct pixel_coding){0},
                                          (uint8_t)(displayed_bit(c, SSD_RED_PLANE, x, y) << 1 |
                                                    displayed_bit(c, SSD_BW_PLANE, x, y)));
@@ -75,6 +75,7 @@ static void display(struct controller *c, bool is_mode_2)
     }
     struct table_set tables;
     controller_register_tables(c, &tables);
+    c->player = chip_in_mode(c->chip, is_mode_2 ? MODE_BW : MODE_BWR);
     choose_rows(c);
     controller_play(c, &tables);
     if (is_mode_2 && (register_byte(c, SSD_OPTIONS, SSD_OPTION_PING_PONG_AT) & SSD_PING_PONG)) {

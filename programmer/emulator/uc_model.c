@@ -1,4 +1,4 @@
-/* The IL91874, UC8151 and UC8159, after their datasheets' command tables. */
+/* The UltraChip controllers, after their datasheets' command tables. */
 #include "programmer/emulator/uc_ram.h"
 
 enum {
@@ -15,7 +15,8 @@ static bool is_uc8159(const struct controller *c)
 static void load_defaults(struct controller *c)
 {
     REGISTER_SET(c, UC_PANEL_SETTING, UC_SCAN_UP | UC_SHIFT_RIGHT | UC_BOOSTER_ON | UC_NOT_RESET);
-    REGISTER_SET(c, UC_DATA_INTERVAL, is_uc8159(c) ? 0x17 : 0xD7);
+    REGISTER_SET(c, UC_DATA_INTERVAL,
+                 (uint8_t)BIT(c->chip->data_interval.polarity_shift)); /* DDX */
     if (is_uc8159(c))
         REGISTER_SET(c, UC_POWER_SETTING, UC8159_VCOM_FLOATS);
 }
@@ -49,9 +50,10 @@ static void refresh(struct controller *c, struct area area, bool only_changes)
         unit_violation(c->unit, VIOLATION_PRECONDITION, "a refresh with %s", missing_supply(c));
         return;
     }
-    const struct pixel_coding coding = {!(register_byte(c, UC_PANEL_SETTING, 0) & UC_TWO_COLOUR),
-                                        register_byte(c, UC_DATA_INTERVAL, 0) >> UC_POLARITY_SHIFT &
-                                            3};
+    const struct pixel_coding coding = {
+        !(register_byte(c, UC_PANEL_SETTING, 0) & UC_TWO_COLOUR),
+        register_byte(c, UC_DATA_INTERVAL, 0) >> c->chip->data_interval.polarity_shift & 3};
+    c->player = chip_in_mode(c->chip, coding.three_colour ? MODE_BWR : MODE_BW);
     struct table_set tables = {0};
     if (plays_registers(c))
         controller_register_tables(c, &tables);
@@ -140,7 +142,7 @@ static void on_data(struct controller *c, uint8_t opcode, size_t index, uint8_t 
 {
     if (opcode == UC_WRITE_OLD || (opcode == UC_WRITE_NEW && !is_uc8159(c)))
         uc_ram_write(c, opcode == UC_WRITE_NEW, uc_active_area(c), index, byte);
-    else if (opcode == UC_WINDOW_WRITE_OLD || opcode == UC_WINDOW_WRITE_NEW)
+    else if (c->command->flags & COMMAND_STREAM)
         write_in_window(c, opcode, index, byte);
     else if (opcode == UC_WINDOW_REFRESH && index + 1 == UC_WINDOW_BYTES)
         refresh(c, uc_window_area(c, opcode), register_byte(c, opcode, 0) & ONLY_CHANGES);

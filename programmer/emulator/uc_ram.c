@@ -28,10 +28,14 @@ struct area uc_active_area(const struct controller *c)
 {
     if (!c->is_in_window)
         return resolution(c);
-    const size_t left = register_byte(c, UC_WINDOW, 0) & 0xF8U;
-    const size_t right = register_byte(c, UC_WINDOW, 1) | 0x07U;
-    const size_t top = register_word(c, UC_WINDOW, 2);
-    const size_t bottom = register_word(c, UC_WINDOW, 4);
+    /* A chip with few sources takes each x in one byte. */
+    const bool is_narrow = c->chip->sources <= UINT8_MAX;
+    const size_t left =
+        (is_narrow ? register_byte(c, UC_WINDOW, 0) : register_word(c, UC_WINDOW, 0)) & 0x3F8U;
+    const size_t right =
+        (is_narrow ? register_byte(c, UC_WINDOW, 1) : register_word(c, UC_WINDOW, 2)) | 0x07U;
+    const size_t top = register_word(c, UC_WINDOW, is_narrow ? 2 : 4);
+    const size_t bottom = register_word(c, UC_WINDOW, is_narrow ? 4 : 6);
     return (struct area){left, top, right > left ? right + 1 - left : 0,
                          bottom >= top ? bottom + 1 - top : 0};
 }

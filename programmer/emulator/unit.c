@@ -32,6 +32,7 @@ static enum status furnish(struct unit *unit, const struct source *panel_source,
     TRY(wiring_fit_adapter(&unit->settings.wiring, unit->settings.adapter.type, diags));
 
     const struct chip *chip = unit->panel->chip;
+    TRY(chip_require_driver(chip, diags));
     unit->ram_stride = (size_t)chip->sources * controller_model_for(chip)->pixel_bits / 8;
     unit->ram_bytes = unit->ram_stride * chip->gates;
     unit->registers = arena_array(arena, UINT8_MAX + 1, sizeof *unit->registers);

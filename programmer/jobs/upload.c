@@ -24,6 +24,12 @@ static enum status find_temperature(struct session *session, const struct upload
         report->temperature_mc = request->temperature_mc;
         return session->driver->prepare(session, NULL);
     }
+    if (session->chip->lacks_sensor && request->build->items[0].waveform->band.given)
+        return FAIL(session->diags, ST_INPUT,
+                    "the %s has no temperature sensor, and this waveform has bands: give -t",
+                    session->chip->name);
+    if (session->chip->lacks_sensor)
+        return session->driver->prepare(session, NULL);
     /* A dead SDA line reads as about 0 C, which would quietly pick the longest drive. */
     uint8_t status;
     bool can_read;
@@ -80,8 +86,9 @@ static enum status send_frame(struct session *session, const struct waveform *wa
     uint8_t values[INK_COUNT][INK_COUNT];
     for (enum ink from = 0; from < INK_COUNT; from++)
         for (enum ink to = 0; to < INK_COUNT; to++)
-            values[from][to] = (uint8_t)format_pixel_value(session->chip->format, waveform->mode,
-                                                           coding, from, to);
+            values[from][to] =
+                (uint8_t)format_pixel_value(chip_in_mode(session->chip, waveform->mode)->format,
+                                            waveform->mode, coding, from, to);
 
     const size_t count = (size_t)session->panel->width * session->panel->height;
     uint8_t *pixels = malloc(count);
@@ -126,12 +133,12 @@ static enum status judge_times(const struct session *session, struct refresh_tim
 static enum status refresh(struct session *session, const struct compiled *compiled,
                            struct refresh_times *times)
 {
-    const uint64_t frames = schedule_frames(session->chip->format, &compiled->schedule);
+    const uint64_t frames = schedule_frames(compiled->target.chip->format, &compiled->schedule);
     times->predicted_ms = predict_ms(session, compiled);
     const double expected_ms =
         isnan(times->predicted_ms) ? (double)frames * SLOWEST_FRAME_MS : times->predicted_ms;
     const double timeout_ms = MIN(2 * expected_ms + SHORT_WAIT_MS, (double)MAX_REFRESH_WAIT_MS);
-    TRY(session->driver->start_refresh(session, compiled->waveform->update));
+    TRY(session->driver->start_refresh(session, compiled->waveform));
     TRY(session_wait(session, (uint32_t)timeout_ms, &times->measured_ms));
     return judge_times(session, *times);
 }

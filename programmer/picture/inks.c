@@ -13,7 +13,8 @@ struct mix {
 ink_set panel_inks(const struct panel *panel, enum mode mode)
 {
     ink_set inks = 0;
-    for (const struct role *role = panel->chip->format->roles; role->name; role++)
+    for (const struct role *role = chip_in_mode(panel->chip, mode)->format->roles; role->name;
+         role++)
         if (role->mode == mode && role->to < INK_COUNT && (role->to != INK_RED || panel->has_red))
             inks |= BIT(role->to);
     return inks;
