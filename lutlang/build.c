@@ -2,6 +2,7 @@
 
 #include "lutlang/base/names.h"
 #include "lutlang/base/source.h"
+#include "lutlang/retarget.h"
 #include "lutlang/syntax/evaluator.h"
 #include "lutlang/syntax/expression.h"
 #include "lutlang/syntax/parser.h"
@@ -13,6 +14,7 @@ struct builder {
     const struct build_options *options;
     const struct statement *file;
     const struct statement *only; /* the one waveform to build, if not all */
+    struct target home;           /* what the source itself names; may be empty */
     struct evaluation evaluation;
     struct diags *diags;
 };
@@ -208,6 +210,8 @@ static enum status build_band(struct builder *b, const struct statement *stateme
     if (!waveform)
         return FAIL_NO_MEMORY(b->diags);
     TRY(evaluate_waveform(&b->evaluation, statement, band, waveform));
+    if (build->target.chip && b->home.chip && b->home.chip != build->target.chip)
+        TRY(retarget_waveform(waveform, b->home, build->target, &build->arena, b->diags));
     if (b->options->vcom.form != VALUE_ABSENT)
         waveform->settings[SETTING_VCOM] = b->options->vcom;
     if (build->target.chip)
@@ -239,9 +243,8 @@ static enum status build_source(struct build *build, const struct build_options 
     const bool has_syntax_errors = diags->errors > errors_before;
 
     /* Without a target the waveforms are still evaluated, for the errors in them. */
-    struct target own = {0};
-    if (read_own_target(&b, &own) == ST_OK)
-        choose_target(&b, own, has_syntax_errors);
+    if (read_own_target(&b, &b.home) == ST_OK)
+        choose_target(&b, b.home, has_syntax_errors);
 
     size_t count = 0;
     TRY(choose_waveforms(&b, &count));
@@ -279,18 +282,18 @@ void build_free(struct build *build)
     *build = (struct build){0};
 }
 
-static size_t first_waveform_bands(const struct build *build)
+size_t build_band_count(const struct build *build, size_t first)
 {
-    size_t count = 0;
-    while (count < build->count &&
-           build->items[count].waveform->name == build->items[0].waveform->name)
-        count++;
-    return count;
+    size_t end = first;
+    while (end < build->count &&
+           build->items[end].waveform->name == build->items[first].waveform->name)
+        end++;
+    return end - first;
 }
 
 const struct compiled *build_band_at(const struct build *build, int32_t temperature_mc)
 {
-    for (size_t i = first_waveform_bands(build); i-- > 0;)
+    for (size_t i = build_band_count(build, 0); i-- > 0;)
         if (band_holds(&build->items[i].waveform->band, temperature_mc))
             return &build->items[i];
     return NULL;
@@ -300,7 +303,7 @@ void build_report_no_band(const struct build *build, int32_t temperature_mc, str
 {
     const struct waveform *first = build->items[0].waveform;
     struct buffer bands = {0};
-    for (size_t i = 0; i < first_waveform_bands(build); i++)
+    for (size_t i = 0; i < build_band_count(build, 0); i++)
         buffer_list_item(&bands, band_label(&build->items[i].waveform->band).text);
     diag_add(diags, SEVERITY_ERROR, first->place,
              "waveform '%s' has no band for %s; its bands, each for lower < T <= upper, are %s",

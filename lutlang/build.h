@@ -32,6 +32,9 @@ enum status build_text(struct build *build, const char *name, const char *text,
                        const struct build_options *options, struct diags *diags);
 void build_free(struct build *build);
 
+/* How many items, from `first` on, are bands of one waveform. */
+size_t build_band_count(const struct build *build, size_t first);
+
 /* The band of the first waveform that holds at a temperature. Of several, the last, as on a chip.
  */
 const struct compiled *build_band_at(const struct build *build, int32_t temperature_mc);

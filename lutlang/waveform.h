@@ -30,7 +30,8 @@ enum level {
     LEVEL_RESERVED, /* a code that the datasheet forbids */
 };
 
-/* Everything about a waveform that is not its steps. The rails come first. */
+/* Everything about a waveform that is not its steps. The rails come first, in their levels' order.
+ */
 enum setting {
     SETTING_VSH,
     SETTING_VSL,

@@ -38,6 +38,8 @@ static enum status compile(struct run *run, struct build *build)
         return ST_INPUT;
     }
     diags_append(&run->diags, &compiled->notes);
+    if (!run_option(run, OPTION_NO_CHECK))
+        TRY(enforce_checks(run, build));
     if (exporter->tables_only)
         note_omitted_settings(run, exporter, compiled);
     exporter->write(compiled, &run->output);
@@ -59,6 +61,7 @@ const struct subcommand compile_command = {
     .max_operands = 1,
     .summary = "Turn a waveform into a controller's tables",
     .example = "waveforms/waveshare-2in13-v4.lut -t 10C -o lut.h",
-    .options = OPTIONS(SOURCE_OPTIONS, OPTION_CHIP, OPTION_FORMAT, OPTION_OUTPUT),
+    .options = OPTIONS(SOURCE_OPTIONS, OPTION_CHIP, OPTION_FORMAT, OPTION_OUTPUT, CHECK_OPTIONS,
+                       OPTION_NO_CHECK),
     .run = run_compile,
 };

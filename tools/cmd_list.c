@@ -1,5 +1,6 @@
 #include "lutlang/base/embedded.h"
 #include "lutlang/base/names.h"
+#include "lutlang/checks/checks.h"
 #include "lutlang/chips/settings.h"
 #include "programmer/link/ftdi_scan.h"
 #include "tools/command.h"
@@ -123,11 +124,27 @@ static enum status list_adapters(struct listing_target *to)
     return ST_OK;
 }
 
+static enum status list_checks(struct listing_target *to)
+{
+    for (const struct check *check = checks; check->name; check++) {
+        if (!to->list) {
+            buffer_printf(&to->run->output, "%-13s %-17s %s\n", check->name, check->severity,
+                          check->summary);
+            continue;
+        }
+        cJSON *entry = json_put_object(&to->json, to->list, NULL);
+        json_put_string(&to->json, entry, "name", check->name);
+        json_put_string(&to->json, entry, "severity", check->severity);
+        json_put_string(&to->json, entry, "summary", check->summary);
+    }
+    return ST_OK;
+}
+
 static enum status run_list(struct run *run)
 {
-    static const char *const topics[] = {"chips", "panels", "adapters", NULL};
+    static const char *const topics[] = {"chips", "panels", "adapters", "checks", NULL};
     static enum status (*const listers[])(struct listing_target *) = {list_chips, list_panels,
-                                                                      list_adapters};
+                                                                      list_adapters, list_checks};
     const int topic = name_lookup(topics, run_operand(run, 0), "list", NOWHERE, &run->diags);
     if (topic < 0)
         return ST_INPUT;
@@ -143,10 +160,10 @@ static enum status run_list(struct run *run)
 
 const struct subcommand list_command = {
     .name = "list",
-    .operands = "chips|panels|adapters",
+    .operands = "chips|panels|adapters|checks",
     .min_operands = 1,
     .max_operands = 1,
-    .summary = "List the known chips and panels, or the attached adapters",
+    .summary = "List the known chips, panels and checks, or the attached adapters",
     .example = "panels",
     .options = OPTIONS(OPTION_JSON),
     .run = run_list,

@@ -59,7 +59,7 @@ static enum status build_for_panel(struct run *run, struct upload *upload)
         return FAIL(&run->diags, ST_INPUT,
                     "%s names only a chip, and an upload needs the panel's size: give --panel",
                     upload->build.source->name);
-    return ST_OK;
+    return enforce_checks(run, &upload->build);
 }
 
 static const char *const origin_names[] = {"unknown", "sensed", "given"};
@@ -147,6 +147,6 @@ const struct subcommand upload_command = {
     .summary = "Load a waveform into a panel and refresh with it",
     .example = "waveforms/waveshare-2in13-v4.lut --image photo.png -d sim",
     .options = OPTIONS(SOURCE_OPTIONS, OPTION_IMAGE, OPTION_PATTERN, OPTION_OLD, OPTION_ROTATE,
-                       OPTION_FIT, OPTION_NO_DITHER, DEVICE_OPTIONS, OPTION_JSON),
+                       OPTION_FIT, OPTION_NO_DITHER, CHECK_OPTIONS, DEVICE_OPTIONS, OPTION_JSON),
     .run = run_upload,
 };

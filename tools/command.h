@@ -27,6 +27,7 @@ struct subcommand {
 
 #define OPTIONS(...) ((const enum option[]){__VA_ARGS__, OPTION_END})
 
+extern const struct subcommand check_command, fmt_command;
 extern const struct subcommand compile_command, show_command, list_command;
 extern const struct subcommand probe_command, upload_command, replay_command;
 extern const struct subcommand sim_new_command, sim_image_command, sim_status_command;

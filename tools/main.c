@@ -9,8 +9,9 @@
 static const char VERSION[] = "0.1.0";
 
 static const struct subcommand *const commands[] = {
-    &compile_command, &show_command,    &list_command,      &probe_command,      &upload_command,
-    &replay_command,  &sim_new_command, &sim_image_command, &sim_status_command,
+    &compile_command, &check_command,     &show_command,       &fmt_command,
+    &list_command,    &probe_command,     &upload_command,     &replay_command,
+    &sim_new_command, &sim_image_command, &sim_status_command,
 };
 
 static int exit_status(enum status status)

@@ -2,6 +2,9 @@
 
 #include "lutlang/syntax/expression.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 enum status read_build_options(struct run *run, struct build_options *out)
 {
     *out = (struct build_options){.panel_name = run_option(run, OPTION_PANEL),
@@ -15,6 +18,41 @@ enum status read_build_options(struct run *run, struct build_options *out)
     out->vcom.form = VALUE_PHYSICAL;
     return parse_milli(option_name(OPTION_VCOM), vcom, DIMENSION_VOLTAGE, &out->vcom.value,
                        &run->diags);
+}
+
+/* Leaves `*limit` alone without the option. The number may have `unit` after it. */
+static enum status read_limit(struct run *run, enum option option, const char *unit, double *limit)
+{
+    const char *text = run_option(run, option);
+    char *end;
+    if (!text)
+        return ST_OK;
+    *limit = strtod(text, &end);
+    if (end > text && (!*end || strcmp(end, unit) == 0) && *limit >= 0 && *limit <= 1e9)
+        return ST_OK;
+    return FAIL(&run->diags, ST_INPUT, "%s takes a number of 0 or more, such as 5%s, not '%s'",
+                option_name(option), unit, text);
+}
+
+enum status read_check_settings(struct run *run, struct check_settings *out)
+{
+    const struct word_list *allowed = &run->arguments.options[OPTION_ALLOW];
+    *out = (struct check_settings){DEFAULT_BALANCE_LIMITS, allowed->items, allowed->count};
+    TRY(read_limit(run, OPTION_DC_WARNING, "f", &out->balance.warning_frames));
+    TRY(read_limit(run, OPTION_DC_ERROR, "f", &out->balance.error_frames));
+    return read_limit(run, OPTION_DC_PERCENT, "%", &out->balance.error_percent);
+}
+
+enum status enforce_checks(struct run *run, const struct build *build)
+{
+    struct check_settings settings;
+    TRY(read_check_settings(run, &settings));
+    const enum status status = checks_run(build, &settings, &run->diags);
+    if (status == ST_FAILED)
+        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+                 "if this is meant, put 'allow CHECK \"reason\"' in the waveform, or give --allow "
+                 "CHECK");
+    return status;
 }
 
 enum status read_temperature(struct run *run, int32_t *temperature_mc)

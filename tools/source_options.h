@@ -2,12 +2,17 @@
 #ifndef TOOLS_SOURCE_OPTIONS_H
 #define TOOLS_SOURCE_OPTIONS_H
 
-#include "lutlang/build.h"
+#include "lutlang/checks/checks.h"
 #include "tools/command.h"
 
 enum { DEFAULT_TEMPERATURE_MC = 25000 };
 
 enum status read_build_options(struct run *run, struct build_options *out);
+
+enum status read_check_settings(struct run *run, struct check_settings *out);
+
+/* Runs the checks on what is about to be written out or played, and says how to get past them. */
+enum status enforce_checks(struct run *run, const struct build *build);
 
 /* Leaves `*temperature_mc` alone without -t. */
 enum status read_temperature(struct run *run, int32_t *temperature_mc);

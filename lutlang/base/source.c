@@ -164,6 +164,17 @@ enum status source_decode(const char *name, const void *bytes, size_t length, st
     return ST_OK;
 }
 
+bool source_is_unicode(const void *bytes, size_t length)
+{
+    struct decoder d = {bytes, (const uint8_t *)bytes + length, detect(bytes, length)};
+    while (d.encoding == UTF8 && d.at < d.end) {
+        const uint8_t *const start = d.at;
+        if (next_utf8(&d) >= 0x80 && d.at - start == 1)
+            return false;
+    }
+    return true;
+}
+
 enum status source_load(const char *path, size_t max_mib, struct arena *arena,
                         const struct source **out, struct diags *diags)
 {

@@ -13,6 +13,9 @@
 enum status source_decode(const char *name, const void *bytes, size_t length, struct arena *arena,
                           const struct source **out, struct diags *diags);
 
+/* False if decoding these bytes has to guess at a code page. */
+bool source_is_unicode(const void *bytes, size_t length);
+
 enum status source_load(const char *path, size_t max_mib, struct arena *arena,
                         const struct source **out, struct diags *diags);
 

@@ -98,7 +98,8 @@ struct chip {
     const struct command *own_commands, *family_commands;
     struct bus_timing write_timing, read_timing;
     bool busy_is_high;
-    bool cs_per_byte;                   /* CS must rise between bytes */
+    bool cs_per_byte; /* CS must rise between bytes */
+    bool lacks_user_id;
     bool lacks_sensor;                  /* for temperature */
     bool stores_vcom;                   /* it loads the unit's VCOM by itself */
     uint8_t sleep_code;                 /* the data byte of the deep-sleep command */

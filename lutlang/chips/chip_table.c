@@ -222,7 +222,7 @@ static const struct chip ssd1675a = {
     },
     .vsh2_may_equal_vsh = true, .rate = &rates_ssd1675,
     SSD_BUS(20, 20), .own_commands = ssd1675_commands,
-    LIKE_SSD1680, .lacks_sensor = true,
+    LIKE_SSD1680, .lacks_sensor = true, .lacks_user_id = true,
     .backing = {
         [OPERATION_TABLES] = {EVIDENCE_SIBLING, "the IL3897's; one vendor's note equates the two"},
         [OPERATION_RAILS] = {EVIDENCE_SIBLING, "the IL3897's"},

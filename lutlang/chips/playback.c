@@ -40,6 +40,18 @@ uint64_t row_frames(const struct table_format *format, const struct group *group
     return frames;
 }
 
+unsigned row_levels_played(const struct table_format *format, const struct group *groups)
+{
+    const size_t played = row_groups_played(format, groups);
+    unsigned levels = 0;
+    for (const struct group *group = groups; group < groups + played; group++)
+        for (size_t phase = 0; phase < format->phases; phase++)
+            if (group->passes > 0 && group->frames[phase] > 0 &&
+                phase_passes(format, group, phase) > 0)
+                levels |= BIT(group->levels[phase]);
+    return levels;
+}
+
 static void advance(struct row_cursor *cursor)
 {
     const struct group *group = &cursor->groups[cursor->group];
@@ -86,16 +98,10 @@ bool row_next(struct row_cursor *cursor, struct span *span)
 bool level_millivolts(const struct chip *chip, const struct schedule *schedule, enum level level,
                       int32_t *mv)
 {
-    static const enum setting rails[] = {[LEVEL_VSH] = SETTING_VSH,
-                                         [LEVEL_VSL] = SETTING_VSL,
-                                         [LEVEL_VSH2] = SETTING_VSH2,
-                                         [LEVEL_VSL2] = SETTING_VSL2};
+    const enum setting rail = level_rail(level);
     *mv = 0;
-    if (level == LEVEL_REST || level == LEVEL_FLOAT)
-        return true;
-    if (level >= COUNT_OF(rails))
-        return false;
-    const enum setting rail = rails[level];
+    if (rail == RAIL_COUNT)
+        return level == LEVEL_REST || level == LEVEL_FLOAT;
     return rail_millivolts(&chip->rails[rail], schedule->codes[rail], mv) != CODE_UNKNOWN;
 }
 

@@ -53,6 +53,9 @@ uint64_t group_frames(const struct table_format *format, const struct group *gro
 size_t row_groups_played(const struct table_format *format, const struct group *groups);
 uint64_t row_frames(const struct table_format *format, const struct group *groups);
 
+/* Bit n for each enum level n that the row plays. */
+unsigned row_levels_played(const struct table_format *format, const struct group *groups);
+
 /* These go by the longest row, and leave out the chip's closing frames. */
 int schedule_longest_row(const struct table_format *format, const struct schedule *schedule);
 uint64_t schedule_frames(const struct table_format *format, const struct schedule *schedule);

@@ -7,6 +7,8 @@
 /* How far a known rate may be from the one asked for, where the codes between are unpublished. */
 enum { UNPUBLISHED_RATE_TOLERANCE_PERCENT = 5 };
 
+enum { MAX_RAIL_ROUNDING_MV = 1000 };
+
 bool chip_has_setting(const struct chip *chip, enum setting setting)
 {
     if (setting == SETTING_END)
@@ -98,6 +100,26 @@ struct range rail_range(const struct rail *rail)
     return range;
 }
 
+bool rail_can_approach(const struct rail *rail, int32_t mv)
+{
+    const struct range range = rail_range(rail);
+    int32_t nearest_mv;
+    rail_millivolts(rail, rail_nearest_code(rail, mv), &nearest_mv);
+    return mv >= range.min && mv <= range.max && abs(nearest_mv - mv) <= MAX_RAIL_ROUNDING_MV;
+}
+
+enum setting level_rail(enum level level)
+{
+    if (level < LEVEL_VSH || level > LEVEL_VSL2)
+        return RAIL_COUNT;
+    return (enum setting)(SETTING_VSH + (level - LEVEL_VSH));
+}
+
+bool rail_is_used(enum setting rail, unsigned levels)
+{
+    return rail > SETTING_VSL2 || (levels & BIT(LEVEL_VSH + (rail - SETTING_VSH)));
+}
+
 uint32_t rate_millihertz(struct target target, uint16_t code)
 {
     for (size_t i = 0; target.panel && i < target.panel->rate_count; i++)
@@ -172,7 +194,7 @@ static enum status convert_rail(const struct chip *chip, enum setting setting,
                        rail_names[setting], volts_label(value.value).text, chip->name,
                        volts_label(range.min).text, volts_label(range.max).text,
                        range.max < 0 && value.value > 0 ? "; is a minus sign missing?" : "");
-    if (abs(mv - value.value) > 1000)
+    if (!rail_can_approach(rail, value.value))
         return FAIL_AT(diags, value.place, "the %s has no rail %s near %s; the nearest is %s",
                        chip->name, rail_names[setting], volts_label(value.value).text,
                        volts_label(mv).text);

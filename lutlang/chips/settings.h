@@ -24,6 +24,15 @@ enum listing rail_millivolts(const struct rail *rail, uint16_t code, int32_t *mv
 uint16_t rail_nearest_code(const struct rail *rail, int32_t mv);
 struct range rail_range(const struct rail *rail);
 
+/* Whether `mv` is within the range, and not in a wide gap between listed voltages. */
+bool rail_can_approach(const struct rail *rail, int32_t mv);
+
+/* The rail behind a level; RAIL_COUNT if it has none that the chip sets. */
+enum setting level_rail(enum level level);
+
+/* Whether `rail` matters to a waveform with these levels: bit n for enum level n. */
+bool rail_is_used(enum setting rail, unsigned levels);
+
 /* 0 if the rate is unknown. A panel's measured rates come before the chip's figures. */
 uint32_t rate_millihertz(struct target target, uint16_t code);
 uint16_t rate_nearest_code(struct target target, uint32_t millihertz);

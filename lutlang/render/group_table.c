@@ -22,14 +22,10 @@ static row_set rows_worth_showing(const struct compiled *compiled)
 {
     const struct table_format *format = compiled->target.chip->format;
     row_set rows = 0;
-    for (int row = 0; row < format->row_count; row++) {
-        struct row_cursor cursor = {.format = format, .groups = compiled->schedule.rows[row]};
-        struct span span = {0};
-        while (row_next(&cursor, &span) && span.level == LEVEL_REST)
-            continue;
-        if (span.level != LEVEL_REST || format_row_role(format, compiled->waveform->mode, row))
+    for (int row = 0; row < format->row_count; row++)
+        if ((row_levels_played(format, compiled->schedule.rows[row]) & ~BIT(LEVEL_REST)) ||
+            format_row_role(format, compiled->waveform->mode, row))
             rows |= BIT(row);
-    }
     return rows;
 }
 

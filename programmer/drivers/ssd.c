@@ -143,7 +143,8 @@ static enum status probe(struct session *session, struct probe_report *report)
     uint8_t answer[1 + SSD_OPTION_BYTES];
     uint8_t user_id[SSD_USER_ID_BYTES];
     TRY(session_read(session, SSD_READ_OPTIONS, answer, sizeof answer));
-    TRY(session_read(session, SSD_READ_USER_ID, user_id, sizeof user_id));
+    if (!session->chip->lacks_user_id)
+        TRY(session_read(session, SSD_READ_USER_ID, user_id, sizeof user_id));
     TRY(probe_supplies(session, report));
 
     const uint8_t *options = answer + 1; /* from their second byte on, VCOM being put before it */
@@ -152,7 +153,8 @@ static enum status probe(struct session *session, struct probe_report *report)
         rail_millivolts(&session->chip->rails[SETTING_VCOM], answer[1], &vcom_mv) != CODE_UNKNOWN;
     report_bytes(report, "revision", &options[SSD_OPTION_VERSION_AT],
                  SSD_OPTION_BYTES - SSD_OPTION_VERSION_AT);
-    report_bytes(report, "user_id", user_id, sizeof user_id);
+    if (!session->chip->lacks_user_id)
+        report_bytes(report, "user_id", user_id, sizeof user_id);
     report_number(report, "vcom_v", is_known ? vcom_mv / 1e3 : (double)NAN);
     report_flag(report, "spare_vcom", answer[0] & SSD_SPARE_VCOM);
     report_flag(report, "ping_pong", options[SSD_OPTION_PING_PONG_AT] & SSD_PING_PONG);

@@ -1,0 +1,37 @@
+/* Named checks over compiled waveforms. To add one, write its function and list it in checks.c. */
+#ifndef LUTLANG_CHECKS_CHECKS_H
+#define LUTLANG_CHECKS_CHECKS_H
+
+#include "lutlang/build.h"
+
+/* No vendor states a tolerance. One frame is what a public linter allows; 58 was seen to stick. */
+struct balance_limits {
+    double warning_frames; /* at the strong rail */
+    double error_frames;   /* an error passes both this */
+    double error_percent;  /* and this share of the loop's drive */
+};
+
+#define DEFAULT_BALANCE_LIMITS ((struct balance_limits){1, 10, 5})
+
+struct check_settings {
+    struct balance_limits balance;
+    const char *const *allowed; /* waived for every waveform */
+    size_t allowed_count;
+};
+
+struct inspection;
+
+struct check {
+    const char *name;
+    const char *severity; /* in words, for `list checks` */
+    const char *summary;
+    void (*run)(struct inspection *inspection);
+};
+
+extern const struct check checks[]; /* ends at a NULL name */
+
+/* Returns ST_FAILED if a check found an error, and ST_INPUT if a waiver names no check. */
+enum status checks_run(const struct build *build, const struct check_settings *settings,
+                       struct diags *diags);
+
+#endif

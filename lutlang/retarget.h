@@ -1,0 +1,14 @@
+/* Moving a waveform to another controller, so that it keeps its volts and its milliseconds. */
+#ifndef LUTLANG_RETARGET_H
+#define LUTLANG_RETARGET_H
+
+#include "lutlang/chips/fit.h"
+
+/*
+ * Rewrites a model written for `home` so that it means the same on `target`: frames become times,
+ * codes become values, and hardware rows get their roles' names. What cannot be kept is a warning.
+ */
+enum status retarget_waveform(struct waveform *waveform, struct target home, struct target target,
+                              struct arena *arena, struct diags *diags);
+
+#endif

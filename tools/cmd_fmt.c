@@ -1,0 +1,66 @@
+#include "lutlang/base/file.h"
+#include "lutlang/base/source.h"
+#include "lutlang/build.h"
+#include "lutlang/syntax/formatter.h"
+#include "tools/paths.h"
+
+#include <string.h>
+
+struct formatting {
+    struct arena arena;
+    struct buffer before, after;
+};
+
+static enum status format_into(struct run *run, const char *path, struct formatting *f)
+{
+    const struct source *source;
+    TRY(file_read(path, MAX_SOURCE_MIB, &f->before, &run->diags));
+    TRY(source_decode(path, buffer_text(&f->before), f->before.length, &f->arena, &source,
+                      &run->diags));
+    TRY(format_source(source, &f->after, &run->diags));
+    const bool is_same = f->before.length == f->after.length &&
+                         strcmp(buffer_text(&f->before), buffer_text(&f->after)) == 0;
+
+    if (run_option(run, OPTION_CHECK)) {
+        if (!is_same)
+            buffer_printf(&run->output, "%s\n", path);
+        return is_same ? ST_OK : ST_FAILED;
+    }
+    if (!source_is_unicode(buffer_text(&f->before), f->before.length))
+        return FAIL(&run->diags, ST_INPUT,
+                    "%s is in a legacy code page, and its comments could be garbled; save it as "
+                    "UTF-8 first",
+                    path);
+    if (strcmp(path, "-") == 0)
+        buffer_puts(&run->output, buffer_text(&f->after));
+    else if (!is_same)
+        return file_write(path, &f->after, &run->diags);
+    return ST_OK;
+}
+
+static enum status format_file(struct run *run, const char *path, void *context)
+{
+    (void)context;
+    struct formatting f = {0};
+    const enum status status = format_into(run, path, &f);
+    arena_free(&f.arena);
+    buffer_free(&f.before);
+    buffer_free(&f.after);
+    return status;
+}
+
+static enum status run_fmt(struct run *run)
+{
+    return for_each_source(run, format_file, NULL);
+}
+
+const struct subcommand fmt_command = {
+    .name = "fmt",
+    .operands = "PATH...",
+    .min_operands = 1,
+    .max_operands = SIZE_MAX,
+    .summary = "Indent and align sources in place, keeping their comments",
+    .example = "waveforms",
+    .options = OPTIONS(OPTION_CHECK),
+    .run = run_fmt,
+};

@@ -1,0 +1,76 @@
+#include "tools/paths.h"
+
+#include "lutlang/base/file.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+struct walk {
+    struct run *run;
+    enum status (*visit)(struct run *run, const char *path, void *context);
+    void *context;
+    enum status gravest;
+    size_t visited;
+};
+
+static void record(struct walk *walk, enum status status)
+{
+    walk->gravest = MAX(walk->gravest, status);
+}
+
+static int is_visible(const struct dirent *entry)
+{
+    return entry->d_name[0] != '.';
+}
+
+/* A link to a folder is not followed, so the walk cannot go round in a circle. */
+static void walk_folder(struct walk *walk, const char *folder)
+{
+    struct dirent **entries;
+    const int count = scandir(folder, &entries, is_visible, alphasort);
+    if (count < 0) {
+        record(walk,
+               FAIL(&walk->run->diags, ST_INPUT, "cannot read %s: %s", folder, strerror(errno)));
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        struct buffer path = {0};
+        struct stat info;
+        buffer_printf(&path, "%s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
+                      entries[i]->d_name);
+        if (lstat(buffer_text(&path), &info) == 0 && S_ISDIR(info.st_mode)) {
+            walk_folder(walk, buffer_text(&path));
+        } else if (strcasecmp(file_extension(entries[i]->d_name), "lut") == 0) {
+            walk->visited++;
+            record(walk, walk->visit(walk->run, buffer_text(&path), walk->context));
+        }
+        buffer_free(&path);
+        free(entries[i]);
+    }
+    free(entries);
+}
+
+enum status for_each_source(struct run *run,
+                            enum status (*visit)(struct run *run, const char *path, void *context),
+                            void *context)
+{
+    struct walk walk = {run, visit, context, ST_OK, 0};
+    for (size_t i = 0; i < run->arguments.operands.count; i++) {
+        const char *path = run_operand(run, i);
+        struct stat info;
+        if (stat(path, &info) != 0 || !S_ISDIR(info.st_mode)) {
+            record(&walk, visit(run, path, context));
+            continue;
+        }
+        walk.visited = 0;
+        walk_folder(&walk, path);
+        /* A CI job that guards nothing must not pass. */
+        if (walk.visited == 0)
+            record(&walk, FAIL(&run->diags, ST_INPUT, "there is no .lut file in %s", path));
+    }
+    return walk.gravest;
+}
