@@ -6,7 +6,8 @@
 # make format  reformat the C and Python sources
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libftdi1-dev libusb-1.0-0-dev libcjson-dev libpng-dev
-TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema python3-pil sigrok-cli
+TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema python3-pil sigrok-cli srecord \
+                 device-tree-compiler
 LINT_PACKAGES := clang-format clang-tidy mandoc black pyflakes3
 
 # Debian's own, which sees the python3-* packages.

@@ -206,7 +206,8 @@ static bool parse_allow(struct cursor *c, struct statement *s, enum block block)
            cursor_string(c, "the reason, in double quotes", s->words);
 }
 
-/* raw = "raw" integer "at" integer ["mask" integer] "=" integer {integer} */
+/* raw = "raw" integer "at" integer ["mask" integer] "=" bytes {bytes};  bytes = integer ["*"
+ * integer] */
 static bool parse_raw(struct cursor *c, struct statement *s, enum block block)
 {
     (void)block;
@@ -223,9 +224,13 @@ static bool parse_raw(struct cursor *c, struct statement *s, enum block block)
     size_t length = 0;
     do {
         uint32_t byte;
-        if (!parse_integer(c, "a byte", UINT8_MAX, &byte))
+        uint32_t count = 1;
+        if (!parse_integer(c, "a byte", UINT8_MAX, &byte) ||
+            (cursor_accept(c, "*") &&
+             !parse_integer(c, "a count", (uint32_t)(sizeof bytes - length), &count)))
             return false;
-        bytes[length++] = (uint8_t)byte;
+        memset(&bytes[length], (int)byte, count);
+        length += count;
     } while (!at_statement_end(c) && length < sizeof bytes);
 
     struct raw_bits *raw = cursor_allocate(c, sizeof *raw + length);

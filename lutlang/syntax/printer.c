@@ -76,54 +76,64 @@ void print_settings(const struct printing *p, struct buffer *out)
                       p->target.panel ? "panel" : "chip");
 }
 
-static size_t count_differing(const struct table *got, const struct table *given, size_t at)
+/* The bits of a byte that `raw` must set. It takes an empty byte whole, and else leaves the steps
+ * theirs. */
+static uint8_t raw_mask(const struct table *got, const struct table *given, size_t at)
 {
-    size_t count = 0;
-    while (at + count < MIN(got->length, given->length) && count < RAW_BYTES_PER_LINE &&
-           got->bytes[at + count] != given->bytes[at + count])
-        count++;
-    return count;
+    const uint8_t differing = at < given->length ? got->bytes[at] ^ given->bytes[at] : 0;
+    const bool has_empty_neighbour =
+        (at > 0 && got->bytes[at - 1] == 0 && given->bytes[at - 1] != 0) ||
+        (at + 1 < given->length && got->bytes[at + 1] == 0 && given->bytes[at + 1] != 0);
+    return differing && got->bytes[at] == 0 && has_empty_neighbour ? UINT8_MAX : differing;
 }
 
-/* A mask leaves the other bits of these bytes to the steps. A run of empty bytes needs none. */
-static void print_raw_line(const struct table *got, const struct table *given, size_t at,
-                           size_t count, struct buffer *out)
+/* Whether the table is padded from here to its end with one byte, which is not our own padding. */
+static bool is_other_padding(const struct table *got, const struct table *given, size_t at)
 {
-    unsigned mask = 0;
-    unsigned used = 0;
-    for (size_t i = at; i < at + count; i++) {
-        mask |= got->bytes[i] ^ given->bytes[i];
-        used |= got->bytes[i];
+    size_t differing = 0;
+    for (size_t i = at; i < given->length; i++) {
+        if (given->bytes[i] != given->bytes[at])
+            return false;
+        differing += got->bytes[i] != given->bytes[i];
     }
-    if (used == 0 && count > 1)
-        mask = UINT8_MAX;
+    return given->length - at > RAW_BYTES_PER_LINE && differing > 1;
+}
+
+/* Returns how many bytes the line covers. */
+static size_t print_raw_line(const struct table *got, const struct table *given, size_t at,
+                             struct buffer *out)
+{
+    const uint8_t mask = raw_mask(got, given, at);
     buffer_printf(out, "raw 0x%02X at %zu", given->command, at);
+    if (is_other_padding(got, given, at)) {
+        buffer_printf(out, " = 0x%02X * %zu\n", given->bytes[at], given->length - at);
+        return given->length - at;
+    }
     if (mask != UINT8_MAX)
         buffer_printf(out, " mask 0x%02X", mask);
     buffer_puts(out, " =");
-    for (size_t i = at; i < at + count; i++)
-        buffer_printf(out, " 0x%02X", given->bytes[i] & mask);
+    size_t count = 0;
+    for (; count < RAW_BYTES_PER_LINE && raw_mask(got, given, at + count) == mask; count++)
+        buffer_printf(out, " 0x%02X", given->bytes[at + count] & mask);
     buffer_byte(out, '\n');
+    return count;
 }
 
-bool print_raw(const struct table_set *got, const struct table_set *given, struct buffer *out)
+void print_raw(const struct table_set *got, const struct table_set *given, struct buffer *out)
 {
     bool has_printed = false;
     for (const struct table *own = got->tables; own < got->tables + got->count; own++) {
         const struct table *wanted = tables_find(given, own->command);
         for (size_t at = 0; wanted && at < own->length; at++) {
-            const size_t count = count_differing(own, wanted, at);
-            if (count == 0)
+            if (raw_mask(own, wanted, at) == 0)
                 continue;
             if (!has_printed)
                 buffer_puts(out, "\n# Bits that are no part of any step, kept so that the bytes "
                                  "come back the same.\n");
             has_printed = true;
-            print_raw_line(own, wanted, at, count, out);
-            at += count - 1;
+            at += print_raw_line(own, wanted, at, out) - 1;
         }
     }
-    return has_printed;
 }
 
 struct label rate_label(struct target target, uint16_t code)

@@ -19,7 +19,7 @@ struct label rate_label(struct target target, uint16_t code);
 void print_settings(const struct printing *printing, struct buffer *out);
 void print_drives(const struct printing *printing, struct buffer *out);
 
-/* The `raw` lines that turn `got` into the given bytes. Returns whether there were any. */
-bool print_raw(const struct table_set *got, const struct table_set *given, struct buffer *out);
+/* The `raw` lines that turn `got` into the given bytes. */
+void print_raw(const struct table_set *got, const struct table_set *given, struct buffer *out);
 
 #endif

@@ -1,0 +1,241 @@
+import json
+
+from PIL import Image
+
+from support import BLACK, PANELS, RED, SSD_PANEL, WHITE, Case, parse_trace, registers, shipped
+
+PARTIAL = "waveform w { update partial; drive bw wb { 400ms vsl vsh } }"
+GREYS = """waveform w { mode gray4; rate 50Hz; allow dc-balance "a test"
+    rail vsh = {volts}V; rail vsl = -{volts}V
+    drive black gray1 gray2 white { 1s vsl vsl vsl vsl; {third} vsh vsh vsh gnd
+        {third} vsh vsh gnd gnd; 2 * {third} vsh gnd gnd gnd } }"""
+
+
+class Upload(Case):
+    def test_each_panel_shows_the_picture_pixel_for_pixel(self):
+        for panel in PANELS:
+            with self.subTest(panel):
+                device = self.new_unit(panel)
+                for seed in (1, 2):  # the second must also clear the first
+                    picture = self.noise(panel, seed=seed)
+                    report = self.report(
+                        "upload", "upload", shipped(panel), "--image", "in.png", "-d", device
+                    )
+                    self.assert_same_picture(self.glass(), picture)
+                self.assert_left_safe()
+                self.assertTrue(report["emulated"])
+                self.assertAlmostEqual(report["measured_ms"], report["predicted_ms"], delta=2)
+
+    def test_three_wire_and_moved_pins(self):
+        wiring = ["--bus", "3-wire", "--pins", "cs=AC3,busy=AC1,reset=AD4"]
+        for panel in (SSD_PANEL, "htew027c44", "gdew0154t8"):
+            with self.subTest(panel):
+                picture, device = self.noise(panel), self.new_unit(panel, *wiring, "-t", "13C")
+                report = self.report(
+                    "upload", "upload", shipped(panel), "--image", "in.png", "-d", device, *wiring
+                )
+                self.assertEqual(report["temperature_c"], 13)
+                self.assert_same_picture(self.glass(), picture)
+                self.assert_left_safe()
+
+    def test_a_panel_file_is_enough_for_the_other_controllers(self):
+        inks = {"bw": [BLACK, WHITE], "bwr": [BLACK, WHITE, RED]}
+        drives = {
+            "bw": "drive black white { 500ms vsl vsh; 500ms vsh vsl }",
+            "bwr": "rail vsh2 = 5V; rail vsl = -10V; rail vsh = 10V; drive black white red {"
+            " 500ms vsl vsh vsl; 500ms vsh vsl gnd; 1s gnd gnd vsh2 }",
+        }
+        for chip in "ssd1681 ssd1683 ssd1675a ssd1675b uc8176 uc8179".split():
+            for ink in inks:
+                with self.subTest(chip=chip, ink=ink):
+                    panel = dict(schema=1, name="own", chip=chip, width=152, height=152, ink=ink)
+                    self.write("sub/own.json", json.dumps(panel))
+                    source = f'panel "own.json"\nwaveform w {{ mode {ink}; {drives[ink]} }}'
+                    picture = self.noise("gdew0154t8", inks=inks[ink])
+                    device = self.new_unit("sub/own.json")
+                    self.write("sub/w.lut", source)
+                    self.epdwave("upload", "sub/w.lut", "--image", "in.png", "-d", device)
+                    self.assert_same_picture(self.glass(), picture)
+                    self.report("probe", "probe", "-d", device)
+                    self.assert_left_safe()
+
+    def test_a_chip_that_is_not_driven_says_so(self):
+        panel = dict(schema=1, name="old", chip="il3820", width=128, height=296, ink="bw")
+        self.write("old.json", json.dumps(panel))
+        done = self.epdwave("probe", "--panel", "old.json", status=2)
+        self.assertIn("does not drive it", done.stderr)
+
+    def test_the_sensed_temperature_picks_the_band(self):
+        # Six pulses and one frame, at 50 Hz.
+        for degrees, pulse_ms in ((10, 500), (10.5, 400), (-0.5, 500), (50, 300)):
+            device = self.new_unit(SSD_PANEL, "-t", f"{degrees}C")
+            report = self.report("upload", "upload", shipped(SSD_PANEL), "-d", device)
+            self.assertEqual(report["temperature_c"], degrees)
+            self.assertEqual(report["waveform"]["duration_ms"], 6 * pulse_ms + 20)
+
+    def test_a_temperature_without_a_band_is_refused(self):
+        for panel in (SSD_PANEL, "htew027w3", "uc8159-5in83"):
+            device = self.new_unit(panel, "-t", "-12C")
+            done = self.epdwave("upload", shipped(panel), "-d", device, status=4)
+            self.assertIn("no band for -12C", done.stderr)
+            self.assertEqual(self.unit_status()["refreshes"], 0)
+            self.assert_left_safe()
+
+    def test_a_partial_update_goes_from_the_old_picture(self):
+        for panel in (SSD_PANEL, "htew027w3", "gdew0154t8"):
+            with self.subTest(panel):
+                device = self.new_unit(panel)
+                self.noise(panel, "old.png", seed=1)
+                picture = self.noise(panel, "new.png", seed=2)
+                self.epdwave("upload", shipped(panel), "--image", "old.png", "-d", device)
+                self.write("p.lut", PARTIAL)
+                self.epdwave(
+                    "upload", "p.lut", "--old", "old.png", "--image", "new.png", "-d", device
+                )
+                self.assert_same_picture(self.glass(), picture)
+                self.assert_left_safe()
+
+    def test_four_greys_land_in_order(self):
+        for panel, volts, third in (
+            (SSD_PANEL, 15, "4f"),
+            ("gdew0154t8", 11, "5f"),
+            ("uc8159-5in83", 15, "4f"),
+        ):
+            with self.subTest(panel):
+                self.write("g.lut", GREYS.replace("{volts}", str(volts)).replace("{third}", third))
+                self.epdwave("upload", "g.lut", "--pattern", "bars", "-d", self.new_unit(panel))
+                glass = self.glass()
+                greys = [glass.getpixel((glass.width * i // 8, 5))[1] for i in (1, 3, 5, 7)]
+                self.assertEqual(greys, sorted(set(greys)))
+                self.assertEqual((greys[0], greys[3]), (0, 255))
+
+    def test_vcom_is_replaced_only_on_request_and_then_said(self):
+        for panel, command, code in ((SSD_PANEL, 0x2C, b"\x38"), ("htew027w3", 0x82, b"\x1a")):
+            arguments = ["upload", shipped(panel), "-d", "sim", "--trace", "t.trace"]
+            self.epdwave(*arguments)
+            self.assertNotIn(command, registers(self.read("t.trace")))
+            done = self.epdwave(*arguments, "--vcom", "-1.4V")
+            self.assertEqual(registers(self.read("t.trace"))[command], code)
+            self.assertIn("VCOM is set to -1.4V", done.stderr)
+
+    def test_a_failed_check_sends_nothing(self):
+        self.write("bad.lut", "waveform w { drive black { 2s vsh } }")
+        device = self.new_unit(SSD_PANEL)
+        before = self.read("unit.sim")
+        self.assertIn(
+            "[dc-balance]", self.epdwave("upload", "bad.lut", "-d", device, status=1).stderr
+        )
+        self.assertEqual(self.read("unit.sim"), before)
+        self.epdwave("upload", "bad.lut", "-d", device, "--allow", "dc-balance")
+
+    def test_a_recorded_run_replays_to_the_same_picture(self):
+        for panel in (SSD_PANEL, "htew027c44"):
+            picture = self.noise(panel)
+            self.epdwave("upload", shipped(panel), "--image", "in.png", "-d", "sim", "--trace", "t")
+            self.epdwave("replay", "t", "-d", self.new_unit(panel))
+            self.assert_same_picture(self.glass(), picture)
+            self.assert_left_safe()
+
+
+class Faults(Case):
+    def upload(self, panel, fault, *options, status=3):
+        device = self.new_unit(panel, "--fault", fault)
+        return self.epdwave("upload", shipped(panel), "-d", device, *options, status=status).stderr
+
+    def test_stuck_busy_names_the_command_and_powers_down(self):
+        for panel, command in (
+            (SSD_PANEL, "20h (run update"),
+            ("htew027w3", "12h (display refresh)"),
+        ):
+            messages = self.upload(panel, "busy-stuck", "--trace", "t.trace")
+            self.assertIn("BUSY did not release", messages)
+            self.assertIn(f"the last command was {command}", messages)
+            self.assertEqual(self.read("t.trace").count("\nreset"), 2)
+            self.assert_left_safe()
+
+    def test_dead_sda_is_not_taken_for_a_temperature(self):
+        self.assertIn("likely a wiring fault", self.upload(SSD_PANEL, "dead-sda"))
+        self.assertEqual(self.unit_status()["refreshes"], 0)
+        self.upload(SSD_PANEL, "dead-sda", "-t", "22C", status=0)
+        self.assert_left_safe()
+
+    def test_unplugging_warns_that_the_rails_may_be_on(self):
+        messages = self.upload("gdew0154t8", "unplugged")
+        self.assertIn("was unplugged", messages)
+        self.assertIn("remove its supply", messages)
+        self.assertTrue(self.unit_status()["rails_on"])
+
+    def test_the_wrong_family_of_controller_gets_no_command(self):
+        device = self.new_unit(SSD_PANEL)
+        done = self.epdwave("upload", shipped("htew027w3"), "-d", device, "--trace", "t", status=3)
+        self.assertIn("that its controller is the il91874", done.stderr)
+        self.assertEqual(parse_trace(self.read("t")), [])
+
+    def test_a_panel_that_never_refreshes_is_not_a_success(self):
+        device = self.new_unit("gdew0154t8", "--bus", "3-wire")
+        done = self.epdwave("upload", shipped("gdew0154t8"), "-d", device, "-t", "25C", status=3)
+        self.assertIn("BUSY never asserted", done.stderr)
+
+    def test_too_fast_a_clock_is_warned_of_and_seen(self):
+        device = self.new_unit(SSD_PANEL)
+        done = self.epdwave("upload", shipped(SSD_PANEL), "-d", device, "--write-clock", "15MHz")
+        self.assertIn("allows 10MHz", done.stderr)
+        self.assertEqual([v["kind"] for v in self.unit_status()["violations"]], ["setup-hold"])
+
+
+class Pictures(Case):
+    def shown(self, picture, *options, panel="gdew0154t8", **saving):
+        picture.save(self.folder / "in.png", **saving)
+        self.epdwave(
+            "upload", shipped(panel), "--image", "in.png", "-d", self.new_unit(panel), *options
+        )
+        return self.glass()
+
+    def share(self, picture, ink):
+        return list(picture.getdata()).count(ink) / (picture.width * picture.height)
+
+    def test_every_colour_type_gives_the_same_picture(self):
+        picture = self.noise("gdew0154t8")
+        deep = picture.convert("I").point(lambda value: value * 257).convert("I;16")
+        for variant in [picture.convert(mode) for mode in ("1", "L", "LA", "P", "RGBA")] + [deep]:
+            with self.subTest(variant.mode):
+                self.assert_same_picture(self.shown(variant), picture)
+
+    def test_transparency_shows_white(self):
+        self.assertEqual(self.share(self.shown(Image.new("RGBA", (9, 9))), WHITE), 1)
+
+    def test_rotation_is_clockwise_and_automatic(self):
+        picture = self.noise(SSD_PANEL)
+        for degrees, options in ((90, []), (180, ["--rotate", "180"]), (270, ["--rotate=270"])):
+            turned = picture.rotate(degrees, expand=True)  # anticlockwise
+            self.assert_same_picture(self.shown(turned, *options, panel=SSD_PANEL), picture)
+
+    def test_scaling(self):
+        picture = self.noise("gdew0154t8")
+        self.assert_same_picture(self.shown(picture.resize((456, 456), Image.NEAREST)), picture)
+        bar = Image.new("RGB", (76, 38), BLACK)
+        for fit, share in (("contain", 1 / 2), ("cover", 1), ("stretch", 1), ("none", 1 / 8)):
+            self.assertEqual(self.share(self.shown(bar, "--fit", fit), BLACK), share)
+
+    def test_dithering_keeps_the_mean_and_puts_no_red_in_grey(self):
+        glass = self.shown(Image.new("L", (176, 264), 64), panel="htew027c44")
+        self.assertAlmostEqual(self.share(glass, WHITE), 64 / 255, delta=0.01)
+        self.assertEqual(self.share(glass, RED), 0)
+        glass = self.shown(Image.new("RGB", (176, 264), (255, 128, 128)), panel="htew027c44")
+        self.assertAlmostEqual(self.share(glass, RED), 127 / 255, delta=0.01)
+        self.assertEqual(
+            self.share(self.shown(Image.new("L", (9, 9), 64), "--no-dither"), BLACK), 1
+        )
+
+    def test_bad_pictures_are_explained(self):
+        self.noise(SSD_PANEL)
+        self.write("cut.png", (self.folder / "in.png").read_bytes()[:200])
+        self.write("photo.png", b"\xff\xd8\xff\xe0 a JPEG")
+        for options, message in (
+            (["--image", "cut.png"], "cut.png is a damaged PNG"),
+            (["--image", "photo.png"], "not a PNG"),
+            (["--pattern", "red"], "this panel has none"),
+            (["--pattern", "cheker"], "did you mean 'checker'?"),
+        ):
+            done = self.epdwave("upload", shipped(SSD_PANEL), "-d", "sim", *options, status=2)
+            self.assertIn(message, done.stderr)
