@@ -45,7 +45,7 @@ static enum status apply_all_raw(struct compiled *compiled, struct diags *diags)
     const struct table_set plain = compiled->tables;
     for (const struct raw_bits *raw = compiled->waveform->raw; raw; raw = raw->next)
         TRY(apply_raw(chip, raw, &compiled->tables, diags));
-    if (plays_same(chip, &plain, &compiled->tables))
+    if (!compiled->waveform->raw || plays_same(chip, &plain, &compiled->tables))
         return ST_OK;
 
     struct table_set patched = plain;
@@ -125,7 +125,6 @@ enum status fit_waveform(const struct waveform *waveform, struct target target, 
     TRY(layout_tracks(waveform, target.chip, tracks, schedule, diags));
     tables_encode(target.chip, schedule, &out->tables);
     TRY(verify_tables(out, diags));
-    if (waveform->raw)
-        TRY(apply_all_raw(out, diags));
+    TRY(apply_all_raw(out, diags));
     return diags->errors > errors_before ? ST_INPUT : ST_OK;
 }
