@@ -73,9 +73,11 @@ $(BUILD)/obj/%.o: %.c Makefile | $(filter deps,$(MAKECMDGOALS))
 
 $(BUILD)/obj/tests/%.o: WARNINGS += -Wno-unused-parameter
 
-$(BUILD)/embedded.c: lutlang/base/embed.sh $(wildcard waveforms/panels/*.json) waveforms/panels
+$(BUILD)/embedded.c: lutlang/base/embed.sh $(wildcard waveforms/panels/*.json waveforms/*.lut) \
+                     waveforms/panels waveforms
 	@mkdir -p $(@D)
 	@sh $< embedded_panels $(sort $(filter %.json,$^)) >$@
+	@sh $< embedded_waveforms $(sort $(filter %.lut,$^)) >>$@
 
 $(BUILD)/liblutlang.a: $(call objects,lutlang,*.c) $(BUILD)/obj/$(BUILD)/embedded.o
 $(BUILD)/libprogrammer.a: $(call objects,programmer,*.c)

@@ -60,7 +60,7 @@ static enum status read_own_target(struct builder *b, struct target *target)
 static enum status choose_target(struct builder *b, struct target own, bool has_syntax_errors)
 {
     const struct build_options *options = b->options;
-    const struct panel *panel = NULL;
+    const struct panel *panel = options->panel;
     const struct chip *chip = NULL;
     if (options->panel_name)
         TRY(panel_find(options->panel_name, NOWHERE, &b->build->arena, &panel, b->diags));
@@ -245,6 +245,12 @@ static enum status build_source(struct build *build, const struct build_options 
     /* Without a target the waveforms are still evaluated, for the errors in them. */
     if (read_own_target(&b, &b.home) == ST_OK)
         choose_target(&b, b.home, has_syntax_errors);
+
+    TRY(read_store_notes(b.file, &build->arena, &build->store, diags));
+    /* Bytes and slots of one chip's store mean nothing in another's. */
+    if (b.home.chip && b.home.chip != build->target.chip)
+        build->store = (struct store_notes){.version = build->store.version,
+                                            .version_place = build->store.version_place};
 
     size_t count = 0;
     TRY(choose_waveforms(&b, &count));

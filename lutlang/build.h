@@ -3,12 +3,14 @@
 #define LUTLANG_BUILD_H
 
 #include "lutlang/chips/fit.h"
+#include "lutlang/syntax/store_notes.h"
 
 enum { MAX_SOURCE_MIB = 2, MAX_BANDS_IN_SOURCE = 1024 };
 
 /* All optional. */
 struct build_options {
     const char *panel_name, *chip_name; /* instead of the source's own */
+    const struct panel *panel;          /* the same, already loaded */
     const struct panel *fallback_panel; /* for a source that names its chip only, or nothing */
     const char *waveform_name;          /* build this one only */
     bool first_only;                    /* without a name, build the first only */
@@ -21,6 +23,7 @@ struct build {
     struct arena arena; /* holds everything below */
     const struct source *source;
     struct target target;
+    struct store_notes store;
     struct compiled *items; /* in source order; the bands of a waveform are neighbours */
     size_t count;
 };

@@ -2,6 +2,7 @@
 
 #include "lutlang/build.h"
 #include "lutlang/chips/playback.h"
+#include "lutlang/chips/settings.h"
 #include "lutlang/formats/summary.h"
 #include "lutlang/syntax/formatter.h"
 #include "lutlang/syntax/printer.h"
@@ -17,11 +18,9 @@ enum { PARTIAL_BELOW_PERCENT = 25 };
 
 struct decompiler {
     struct target target;
-    const char *name;
     struct table_set given;
     struct schedule schedule;
     struct printing printing;
-    struct diags *diags;
 };
 
 static struct label valid_name(const char *text)
@@ -73,7 +72,7 @@ static void take_tables(struct decompiler *d, const struct table_set *found)
     tables_decode(chip, &d->given, &d->schedule);
 }
 
-static bool looks_partial(const struct decompiler *d)
+static bool barely_drives_unchanged_pixels(const struct decompiler *d)
 {
     int64_t drive[2] = {0, 0}; /* of rows that keep a colour, and of those that change one */
     for (const struct role *role = d->target.chip->format->roles; role->name; role++)
@@ -83,14 +82,19 @@ static bool looks_partial(const struct decompiler *d)
     return 100 * drive[0] < PARTIAL_BELOW_PERCENT * drive[1];
 }
 
-static void print_body(const struct decompiler *d, struct buffer *out)
+/* Whatever the source compiles to for a setting that is unknown, it is no difference to keep. */
+static struct table_set wanted_bytes(const struct decompiler *d, const struct table_set *got)
 {
-    buffer_printf(out, "waveform %s {\nmode %s\n", d->name, mode_names[d->printing.mode]);
-    if (looks_partial(d))
-        buffer_puts(out,
-                    "update partial # a guess: pixels that keep their colour are hardly driven\n");
-    print_settings(&d->printing, out);
-    print_drives(&d->printing, out);
+    struct table_set wanted = d->given;
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++) {
+        const struct field *field = setting_field(d->target.chip, setting);
+        const struct table *own = tables_find(got, field->command);
+        for (size_t i = 0; own && (d->printing.unknown_settings & BIT(setting)) && i < wanted.count;
+             i++)
+            if (wanted.tables[i].command == field->command && field->mask)
+                wanted.tables[i].bytes[field->offset] = own->bytes[field->offset];
+    }
+    return wanted;
 }
 
 /* Compiles the waveform so far. If that works, `raw` gets what is missing, and `timing` its length.
@@ -101,11 +105,13 @@ static bool try_body(const struct decompiler *d, const struct buffer *body, stru
     struct buffer text = {0};
     struct build build = {0};
     const struct build_options options = {.fallback_panel = d->target.panel};
-    buffer_printf(&text, "chip %s\n%s}\n", d->target.chip->name, buffer_text(body));
+    buffer_printf(&text, "chip %s\nwaveform w {\nmode %s\n%s}\n", d->target.chip->name,
+                  mode_names[d->printing.mode], buffer_text(body));
     const bool compiles =
-        build_text(&build, d->name, buffer_text(&text), &options, problems) == ST_OK;
+        build_text(&build, "decompiled", buffer_text(&text), &options, problems) == ST_OK;
     if (compiles) {
-        print_raw(&build.items->tables, &d->given, raw);
+        const struct table_set wanted = wanted_bytes(d, &build.items->tables);
+        print_raw(&build.items->tables, &wanted, raw);
         buffer_truncate(timing, 0);
         summary_timing(build.items, timing);
     }
@@ -124,7 +130,8 @@ static bool find_exact_body(struct decompiler *d, struct buffer *body, struct bu
         if (attempt < 2) {
             d->printing.pins_groups = attempt == 1;
             buffer_truncate(body, 0);
-            print_body(d, body);
+            print_settings(&d->printing, body);
+            print_drives(&d->printing, body);
         }
         diags_free(problems);
         is_exact = try_body(d, body, &raw, timing, problems) && raw.length == 0 && !raw.failed;
@@ -135,37 +142,54 @@ static bool find_exact_body(struct decompiler *d, struct buffer *body, struct bu
     return is_exact;
 }
 
-static enum status print_waveform(struct decompiler *d, const struct decompile_item *item,
-                                  struct buffer *out)
+enum status decompile_statements(struct target target, const struct decompile_item *item,
+                                 struct buffer *out, bool *looks_partial, struct diags *diags)
 {
-    if (!format_has_mode(d->target.chip->format, item->mode))
-        return FAIL(d->diags, ST_INPUT, "the %s has no mode %s", d->target.chip->name,
+    struct decompiler d = {.target = {chip_in_mode(target.chip, item->mode), target.panel}};
+    if (!format_has_mode(d.target.chip->format, item->mode))
+        return FAIL(diags, ST_INPUT, "the %s has no mode %s", target.chip->name,
                     mode_names[item->mode]);
-    take_tables(d, &item->tables);
-    d->printing = (struct printing){d->target, item->mode, &d->schedule, &d->given, false};
+    take_tables(&d, &item->tables);
+    d.printing = (struct printing){
+        d.target, item->mode, &d.schedule, &d.given, item->unknown_settings, false};
+    *looks_partial = barely_drives_unchanged_pixels(&d);
 
     struct buffer body = {0};
     struct buffer timing = {0};
     struct diags problems = {0};
     enum status status = ST_OK;
-    if (find_exact_body(d, &body, &timing, &problems)) {
-        buffer_puts(out, "\n# Decompiled from ");
-        buffer_one_line(out, item->origin);
-        buffer_printf(out, ".\n# As found: %s.\n%s}\n", buffer_text(&timing), buffer_text(&body));
-    } else {
-        status =
-            FAIL(d->diags, ST_INPUT, "cannot write %s as a source that gives the same bytes%s%s",
-                 item->origin, problems.count > 0 ? ": " : "",
-                 problems.count > 0 ? problems.items[0].message : "");
-    }
+    if (find_exact_body(&d, &body, &timing, &problems))
+        buffer_printf(out, "# As found: %s.\n%s", buffer_text(&timing), buffer_text(&body));
+    else
+        status = FAIL(diags, ST_INPUT, "cannot write %s as a source that gives the same bytes%s%s",
+                      item->origin, problems.count > 0 ? ": " : "",
+                      problems.count > 0 ? problems.items[0].message : "");
     diags_free(&problems);
     buffer_free(&timing);
     buffer_free(&body);
     return status;
 }
 
+static enum status print_waveform(struct target target, const struct decompile_item *item,
+                                  const char *name, struct buffer *out, struct diags *diags)
+{
+    struct buffer statements = {0};
+    bool looks_partial = false;
+    const enum status status =
+        decompile_statements(target, item, &statements, &looks_partial, diags);
+    buffer_puts(out, "\n# Decompiled from ");
+    buffer_one_line(out, item->origin);
+    buffer_printf(out, ".\nwaveform %s {\nmode %s\n", name, mode_names[item->mode]);
+    if (looks_partial)
+        buffer_puts(out,
+                    "update partial # a guess: pixels that keep their colour are hardly driven\n");
+    buffer_printf(out, "\n%s}\n", buffer_text(&statements));
+    buffer_free(&statements);
+    return status;
+}
+
 /* A panel file's path would mean something else from where the source is saved. */
-static void print_target(struct target target, struct buffer *out)
+void decompile_target(struct target target, struct buffer *out)
 {
     buffer_puts(out, "lutlang 1\n");
     if (target.panel && strcmp(target.panel->name, target.panel->source->name) == 0)
@@ -188,13 +212,10 @@ enum status decompile(struct target target, const struct decompile_item *items, 
         return FAIL_NO_MEMORY(diags);
     struct buffer text = {0};
     enum status status = ST_OK;
-    print_target(target, &text);
+    decompile_target(target, &text);
     for (size_t i = 0; i < count && status == ST_OK; i++) {
         names[i] = unique_name(items[i].name, names, i);
-        struct decompiler d = {.target = {chip_in_mode(target.chip, items[i].mode), target.panel},
-                               .name = names[i].text,
-                               .diags = diags};
-        status = print_waveform(&d, &items[i], &text);
+        status = print_waveform(target, &items[i], names[i].text, &text, diags);
     }
     const struct source source = {"the decompiled source", buffer_text(&text), text.length};
     if (status == ST_OK)

@@ -11,7 +11,15 @@ struct decompile_item {
     enum mode mode;
     struct table_set
         tables; /* short ones are padded; excess bytes and other registers are ignored */
+    unsigned unknown_settings; /* bit n for enum setting n: its bits in `tables` are only filling */
 };
+
+/* The lines that open a source: its version and its target. */
+void decompile_target(struct target target, struct buffer *out);
+
+/* One item's settings and steps, unformatted, to go inside a waveform or a band of its mode. */
+enum status decompile_statements(struct target target, const struct decompile_item *item,
+                                 struct buffer *out, bool *looks_partial, struct diags *diags);
 
 /* Every waveform is compiled again and compared before it is written. */
 enum status decompile(struct target target, const struct decompile_item *items, size_t count,

@@ -101,7 +101,8 @@ static void check_init_step(struct json_reader *json, const cJSON *item, const s
                             const struct trace_step *step)
 {
     const struct command *command = chip_command(chip, step->command);
-    if (step->kind == TRACE_RESET || step->kind == TRACE_READ || step->kind == TRACE_READ_MORE)
+    if (step->placeholder != PLACEHOLDER_NONE ||
+        (step->kind != TRACE_WRITE && step->kind != TRACE_WAIT && step->kind != TRACE_DELAY))
         json_error(json, item, "may only write registers, wait or delay");
     else if (step->kind == TRACE_WRITE && command && (command->flags & COMMAND_BURNS))
         json_error(json, item, "sends %s, a burn command, which a panel file never may",

@@ -276,6 +276,7 @@ enum status retarget_waveform(struct waveform *waveform, struct target home, str
         move_rail(&m, rail);
     move_rate(&m);
     move_ending(&m);
+    waveform->has_slot = false;
     /* With the same table at the same rate, the bytes themselves can stay. */
     if (!m.keeps_frames || m.home.target.chip->format != m.target.chip->format)
         TRY(move_drives(&m));

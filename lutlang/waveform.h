@@ -9,7 +9,7 @@
 #include "lutlang/base/diag.h"
 #include "lutlang/base/label.h"
 
-enum { MAX_ROWS = 12 };
+enum { MAX_ROWS = 12, ROOM_TEMPERATURE_MC = 25000 };
 
 enum mode { MODE_BW, MODE_BWR, MODE_GRAY4, MODE_COLOR };
 enum update { UPDATE_FULL, UPDATE_PARTIAL };
@@ -152,6 +152,9 @@ struct waveform {
     enum mode mode;
     enum update update;
     struct band band;
+    struct band store_band; /* in a store, it answers to this in place of its bands */
+    bool has_slot;
+    size_t slot;
     struct setting_value settings[SETTING_COUNT];
     struct drive *drives;
     size_t drive_count;

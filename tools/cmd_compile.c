@@ -25,7 +25,7 @@ static enum status compile(struct run *run, struct build *build)
         return ST_INPUT;
     if (exporter->is_binary)
         TRY(output_check_binary(run));
-    int32_t temperature_mc = DEFAULT_TEMPERATURE_MC;
+    int32_t temperature_mc = ROOM_TEMPERATURE_MC;
     struct build_options options;
     TRY(read_temperature(run, &temperature_mc));
     TRY(read_build_options(run, &options));

@@ -33,6 +33,8 @@ static void print_chip(const struct chip *chip, struct buffer *out)
     buffer_byte(out, '\n');
     for (size_t i = 0; i < OPERATION_COUNT; i++) {
         const struct backing *backing = &chip->backing[i];
+        if (!backing->note)
+            continue;
         buffer_printf(out, "  %-12s %s%s%s\n", operation_names[i],
                       evidence_names[backing->evidence], *backing->note ? "; " : "", backing->note);
     }
@@ -51,6 +53,8 @@ static void put_chip(const struct chip *chip, struct json_writer *json, cJSON *e
     json_put_number(json, entry, "phases", chip->format->phases);
     cJSON *operations = json_put_array(json, entry, "operations");
     for (size_t i = 0; i < OPERATION_COUNT; i++) {
+        if (!chip->backing[i].note)
+            continue;
         cJSON *operation = json_put_object(json, operations, NULL);
         json_put_string(json, operation, "name", operation_names[i]);
         json_put_string(json, operation, "evidence", evidence_names[chip->backing[i].evidence]);

@@ -1,15 +1,20 @@
 #include "lutlang/base/names.h"
+#include "lutlang/chips/settings.h"
 #include "programmer/emulator/ink.h"
+#include "programmer/emulator/store.h"
 #include "programmer/emulator/unit_file.h"
 #include "programmer/picture/picture.h"
 #include "tools/link_options.h"
 #include "tools/output.h"
 #include "tools/source_options.h"
+#include "tools/vcom_options.h"
 
 #include <string.h>
 #include <sys/stat.h>
 
 enum { MIN_TEMPERATURE_MC = -128000, MAX_TEMPERATURE_MC = 127000 };
+
+enum { WEAKEST_OWN_VCOM_MV = -1000, OWN_VCOM_STEP_MV = 100, OWN_VCOM_STEPS = 10 };
 
 static enum status read_serial(struct run *run, char serial[MAX_SERIAL_BYTES])
 {
@@ -44,6 +49,25 @@ static enum status read_unit_settings(struct run *run, struct unit_settings *set
     return read_wiring(run, &settings->wiring);
 }
 
+/* Units differ, but the same command makes the same unit. */
+static enum status read_glass_and_store(struct run *run, const struct panel *panel,
+                                        struct unit_settings *settings)
+{
+    const char *path = run_operand(run, 0);
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const uint32_t step = host_checksum((const uint8_t *)name, strlen(name)) % OWN_VCOM_STEPS;
+    uint8_t code;
+    settings->vcom_mv = WEAKEST_OWN_VCOM_MV - (int32_t)step * OWN_VCOM_STEP_MV;
+    if (run_option(run, OPTION_VCOM)) {
+        TRY(read_vcom_code(run, panel, &code));
+        rail_millivolts(&panel->chip->rails[SETTING_VCOM], code, &settings->vcom_mv);
+    }
+    if (!run_option(run, OPTION_LAYOUT))
+        return ST_OK;
+    return store_layout_named(panel->chip, run_option(run, OPTION_LAYOUT), NOWHERE, &settings->map,
+                              &run->diags);
+}
+
 /* A mistyped command must not cost anyone a waveform. */
 static enum status check_replaceable(struct run *run, const char *path)
 {
@@ -71,8 +95,11 @@ static enum status run_new(struct run *run)
         return FAIL(&run->diags, ST_INPUT, "'sim new' needs --panel; see 'epdwave list panels'");
     TRY(panel_find(run_option(run, OPTION_PANEL), NOWHERE, &run->arena, &panel, &run->diags));
     TRY(read_unit_settings(run, &settings));
+    TRY(read_glass_and_store(run, panel, &settings));
     TRY(check_replaceable(run, path));
     TRY(unit_new(panel->source, &settings, &unit, &run->diags));
+    if (!run_option(run, OPTION_BLANK))
+        unit_ship(unit);
     const enum status status = unit_save(unit, path, &run->diags);
     unit_free(unit);
     return status;
@@ -114,6 +141,9 @@ static void print_status(struct run *run, const struct unit *unit)
     output_field(run, "wiring", "%s, %s", bus_names[settings->wiring.is_three_wire],
                  buffer_text(&pins));
     output_field(run, "temperature", "%s", celsius_label(settings->temperature_mc).text);
+    output_field(run, "true vcom", "%s", volts_label(settings->vcom_mv).text);
+    if (settings->map && settings->map->layout)
+        output_field(run, "OTP layout", "%s", settings->map->layout);
     output_field(run, "faults", "%s", faults.length > 0 ? buffer_text(&faults) : "none");
     output_field(run, "rails", "%s%s", unit->rails_on ? "on" : "off",
                  unit->is_asleep ? ", in deep sleep" : "");
@@ -153,8 +183,8 @@ const struct subcommand sim_new_command = {
     .max_operands = 1,
     .summary = "Make an emulated panel, kept in a file",
     .example = "unit.sim --panel htew027c44 --temperature 10C",
-    .options = OPTIONS(OPTION_PANEL, OPTION_TEMPERATURE, OPTION_FAULT, OPTION_BUS, OPTION_PINS,
-                       OPTION_ADAPTER, OPTION_SERIAL),
+    .options = OPTIONS(OPTION_PANEL, OPTION_BLANK, OPTION_VCOM, OPTION_LAYOUT, OPTION_TEMPERATURE,
+                       OPTION_FAULT, OPTION_BUS, OPTION_PINS, OPTION_ADAPTER, OPTION_SERIAL),
     .run = run_new,
 };
 

@@ -84,6 +84,8 @@ static void print_report(struct run *run, const struct upload *upload)
     else
         output_field(run, "temperature", "%s, %s", celsius_label(report->temperature_mc).text,
                      origin_names[report->temperature_origin]);
+    if (upload->request.origin == FROM_STORE)
+        output_field(run, "played", "the stored waveform; what follows is what the source expects");
     output_field(run, "waveform", "%s, %s: %s", waveform->name, band_label(&waveform->band).text,
                  buffer_text(&timing));
     output_field(run, "rails", "%s", buffer_text(&rails));
@@ -106,6 +108,7 @@ static void print_json(struct run *run, const struct upload *upload)
                         ? (double)NAN
                         : report->temperature_mc / 1e3);
     json_put_string(&json, root, "temperature_from", origin_names[report->temperature_origin]);
+    json_put_bool(&json, root, "stored", upload->request.origin == FROM_STORE);
     summary_json(report->compiled, &json, json_put_object(&json, root, "waveform"));
     json_put_number(&json, root, "predicted_ms", report->times.predicted_ms);
     json_put_number(&json, root, "measured_ms", report->times.measured_ms);
@@ -118,6 +121,10 @@ static enum status upload_file(struct run *run, struct upload *upload)
     TRY(build_for_panel(run, upload));
     upload->request.build = &upload->build;
     upload->request.has_temperature = run_option(run, OPTION_TEMPERATURE) != NULL;
+    upload->request.origin = run_option(run, OPTION_STORED) ? FROM_STORE : FROM_REGISTERS;
+    if (upload->request.origin == FROM_STORE && upload->request.has_temperature)
+        return FAIL(&run->diags, ST_INPUT,
+                    "with --stored the chip picks the band by its own sensor, so -t has no effect");
     TRY(read_temperature(run, &upload->request.temperature_mc));
     if (upload->request.has_temperature &&
         !build_band_at(&upload->build, upload->request.temperature_mc)) {
@@ -146,7 +153,8 @@ const struct subcommand upload_command = {
     .max_operands = 1,
     .summary = "Load a waveform into a panel and refresh with it",
     .example = "waveforms/waveshare-2in13-v4.lut --image photo.png -d sim",
-    .options = OPTIONS(SOURCE_OPTIONS, OPTION_IMAGE, OPTION_PATTERN, OPTION_OLD, OPTION_ROTATE,
-                       OPTION_FIT, OPTION_NO_DITHER, CHECK_OPTIONS, DEVICE_OPTIONS, OPTION_JSON),
+    .options =
+        OPTIONS(SOURCE_OPTIONS, OPTION_IMAGE, OPTION_PATTERN, OPTION_OLD, OPTION_ROTATE, OPTION_FIT,
+                OPTION_NO_DITHER, OPTION_STORED, CHECK_OPTIONS, DEVICE_OPTIONS, OPTION_JSON),
     .run = run_upload,
 };

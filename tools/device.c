@@ -2,11 +2,13 @@
 
 #include "lutlang/base/file.h"
 #include "programmer/emulator/sim_port.h"
+#include "programmer/emulator/store.h"
 #include "programmer/emulator/unit_file.h"
 #include "programmer/link/ftdi_port.h"
 #include "tools/interrupt.h"
 #include "tools/link_options.h"
 #include "tools/output.h"
+#include "tools/prompt.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -81,6 +83,7 @@ static enum status open_port(struct run *run, struct device *device, struct port
         struct unit_settings settings = unit_default_settings();
         settings.wiring = device->link.wiring;
         TRY(unit_new(device->panel->source, &settings, &device->unit, &run->diags));
+        unit_ship(device->unit);
     }
     warn_of_mismatch(run, device);
     return sim_port_open(device->unit, *device->selector ? device->selector : NULL, port,
@@ -105,8 +108,11 @@ enum status device_run(struct run *run, struct device *device, const struct pane
                        enum status (*job)(struct session *session, void *context), void *context)
 {
     TRY(chip_require_driver(panel->chip, &run->diags));
-    struct session_settings settings = {
-        .panel = panel, .link = device->link, .stop_requests = interrupts_catch()};
+    struct session_settings settings = {.panel = panel,
+                                        .link = device->link,
+                                        .stop_requests = interrupts_catch(),
+                                        .ask_for_vpp =
+                                            prompt_is_possible() ? prompt_for_vpp : NULL};
     struct output_file trace = {0};
     struct output_file vcd = {0};
     struct port *port = NULL;

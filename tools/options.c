@@ -18,7 +18,8 @@ static const struct option_spec {
     [OPTION_DEFINE] = {"--define", "PARAM=VALUE", "set a param, in every band", 'D', true},
     [OPTION_PANEL] = {"--panel", "PANEL", "a built-in panel, or a panel file", 0, false},
     [OPTION_CHIP] = {"--chip", "CHIP", "a controller, with no panel in mind", 0, false},
-    [OPTION_VCOM] = {"--vcom", "VOLTS", "the unit's VCOM, such as -1.4V", 0, false},
+    [OPTION_VCOM] = {"--vcom", "VOLTS", "the unit's VCOM, such as -1.4V; in a burn, also 'sensed'",
+                     0, false},
     [OPTION_ALLOW] = {"--allow", "CHECK", "waive a check; see 'epdwave list checks'", 0, true},
     [OPTION_DC_WARNING] = {"--dc-warning", "FRAMES",
                            "imbalance that is a warning (default above 1)", 0, false},
@@ -53,12 +54,39 @@ static const struct option_spec {
     [OPTION_READ_CLOCK] = {"--read-clock", "RATE", "the same for reading", 0, false},
     [OPTION_TRACE] = {"--trace", "OUT", "record the commands as a trace", 0, false},
     [OPTION_VCD] = {"--vcd", "OUT", "record the pins as a value change dump", 0, false},
-    [OPTION_YES] = {"--yes", NULL, "allow burn commands, which cannot be undone", 0, false},
+    [OPTION_YES] = {"--yes", NULL, "burn without asking; a burn cannot be undone", 0, false},
     [OPTION_TIMEOUT] = {"--timeout", "TIME", "the limit on each wait (default 120s)", 0, false},
     [OPTION_ADAPTER] = {"--adapter", "TYPE", "ft232h (default), ft2232h[/B] or ft4232h[/B]", 0,
                         false},
     [OPTION_SERIAL] = {"--serial", "TEXT", "the adapter's USB serial", 0, false},
-    [OPTION_FAULT] = {"--fault", "NAME", "busy-stuck, dead-sda, unplugged or low-supply", 0, true},
+    [OPTION_FAULT] = {"--fault", "NAME", "a fault to have, such as stuck-bit; see epdwave(1)", 0,
+                      true},
+    [OPTION_BLANK] = {"--blank", NULL, "with nothing in its OTP or flash", 0, false},
+    [OPTION_STORED] = {"--stored", NULL,
+                       "play the panel's stored waveform, and expect FILE's times", 0, false},
+    [OPTION_LAYOUT] = {"--layout", "NAME", "the IL91874's OTP layout: decimal or hex", 0, false},
+    [OPTION_EXPECT] = {"--expect", "HEX", "fail unless the value is this", 0, false},
+    [OPTION_USER_ID] = {"--user-id", "HEX", "up to 10 bytes, filled up with zeros (SSD)", 0, false},
+    [OPTION_WHOLE] = {"--whole", NULL, "FILE is a backup of all of a flash", 0, false},
+    [OPTION_DRY_RUN] = {"--dry-run", NULL, "read the unit and print the plan; burn nothing", 0,
+                        false},
+    [OPTION_ACCEPT_UNVERIFIED] = {"--accept-unverified", NULL,
+                                  "allow a sequence that the chip's datasheet does not print", 0,
+                                  false},
+    [OPTION_SEQUENCE] = {"--sequence", "TRACE", "the vendor's burn sequence, with placeholders", 0,
+                         false},
+    [OPTION_BACKUP] = {"--backup", "OUT", "a new file for the backup (default backup-PANEL-TIME-N)",
+                       0, false},
+    [OPTION_DURATION] = {"--duration", "TIME", "how long each VCOM sample takes (default 5s)", 0,
+                         false},
+    [OPTION_SAMPLES] = {"--samples", "COUNT", "how many to take (default 3)", 0, false},
+    [OPTION_ACCEPT] = {"--accept", "LOW..HIGH", "limits on their mean, such as -2V..-0.8V", 0,
+                       false},
+    [OPTION_MAX_SPREAD] = {"--max-spread", "VOLTS", "limit on their spread (default 0.2V)", 0,
+                           false},
+    [OPTION_SPARE] = {"--spare", NULL, "use the spare VCOM slot if the default one is taken", 0,
+                      false},
+    [OPTION_NO_SENSE] = {"--no-sense", NULL, "burn --vcom without sensing first", 0, false},
     [OPTION_HELP] = {"--help", NULL, "show this help", 'h', false},
 };
 
@@ -85,6 +113,11 @@ static enum option find_option(const char *word, const enum option *allowed, str
             diag_add(diags, SEVERITY_ERROR, NOWHERE, "this command does not take %s", name.text);
             return OPTION_END;
         }
+    if (word[1] >= '0' && word[1] <= '9') {
+        diag_add(diags, SEVERITY_ERROR, NOWHERE,
+                 "%s needs its option before it, as in --vcom -1.4V", name.text);
+        return OPTION_END;
+    }
     struct suggester suggester = {.wanted = name.text};
     for (const enum option *option = allowed; *option != OPTION_END; option++)
         suggester_offer(&suggester, specs[*option].name);
@@ -148,6 +181,12 @@ void arguments_free(struct arguments *arguments)
     for (size_t i = 0; i < OPTION_COUNT; i++)
         free(arguments->options[i].items);
     free(arguments->operands.items);
+}
+
+enum status arguments_add(struct arguments *arguments, enum option option, const char *value,
+                          struct diags *diags)
+{
+    return append(&arguments->options[option], value, diags);
 }
 
 const char *option_value(const struct arguments *arguments, enum option option)

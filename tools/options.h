@@ -40,6 +40,22 @@ enum option {
     OPTION_ADAPTER,
     OPTION_SERIAL,
     OPTION_FAULT,
+    OPTION_BLANK,
+    OPTION_STORED,
+    OPTION_LAYOUT,
+    OPTION_EXPECT,
+    OPTION_USER_ID,
+    OPTION_WHOLE,
+    OPTION_DRY_RUN,
+    OPTION_ACCEPT_UNVERIFIED,
+    OPTION_SEQUENCE,
+    OPTION_BACKUP,
+    OPTION_DURATION,
+    OPTION_SAMPLES,
+    OPTION_ACCEPT,
+    OPTION_MAX_SPREAD,
+    OPTION_SPARE,
+    OPTION_NO_SENSE,
     OPTION_HELP,
     OPTION_COUNT,
 };
@@ -64,6 +80,10 @@ struct arguments {
 enum status arguments_parse(int count, char *const *words, const enum option *allowed,
                             struct arguments *out, struct diags *diags);
 void arguments_free(struct arguments *arguments);
+
+/* As if the option had been given once more. */
+enum status arguments_add(struct arguments *arguments, enum option option, const char *value,
+                          struct diags *diags);
 
 /* NULL if the option was not given. */
 const char *option_value(const struct arguments *arguments, enum option option);

@@ -8,7 +8,8 @@
 
 static bool is_input(const struct run *run, const char *path)
 {
-    static const enum option inputs[] = {OPTION_IMAGE, OPTION_OLD, OPTION_PANEL, OPTION_DEVICE};
+    static const enum option inputs[] = {OPTION_IMAGE, OPTION_OLD, OPTION_PANEL, OPTION_DEVICE,
+                                         OPTION_SEQUENCE};
     for (size_t i = 0; i < run->arguments.operands.count; i++)
         if (file_is_same(path, run_operand(run, i)))
             return true;
@@ -24,7 +25,7 @@ static bool is_input(const struct run *run, const char *path)
 
 enum status output_check_paths(struct run *run)
 {
-    static const enum option outputs[] = {OPTION_OUTPUT, OPTION_TRACE, OPTION_VCD};
+    static const enum option outputs[] = {OPTION_OUTPUT, OPTION_TRACE, OPTION_VCD, OPTION_BACKUP};
     for (size_t i = 0; i < COUNT_OF(outputs); i++) {
         const char *path = run_option(run, outputs[i]);
         if (path && is_input(run, path))
@@ -38,8 +39,7 @@ enum status output_check_paths(struct run *run)
     return ST_OK;
 }
 
-/* NULL for standard output. */
-static const char *output_path(const struct run *run)
+const char *output_path(const struct run *run)
 {
     const char *path = run_option(run, OPTION_OUTPUT);
     return path && strcmp(path, "-") != 0 ? path : NULL;
@@ -49,6 +49,29 @@ enum status output_check_binary(struct run *run)
 {
     if (!output_path(run) && isatty(STDOUT_FILENO))
         return FAIL(&run->diags, ST_INPUT, "this output is binary; name a file for it with -o");
+    return ST_OK;
+}
+
+void output_report_to_stderr(struct run *run)
+{
+    fputs(buffer_text(&run->output), stderr);
+    buffer_truncate(&run->output, 0);
+}
+
+enum status output_beside_report(struct run *run, const struct buffer *contents, bool is_binary)
+{
+    const char *path = output_path(run);
+    if (path) {
+        TRY(file_write(path, contents, &run->diags));
+        run->arguments.options[OPTION_OUTPUT].count = 0;
+    } else if (is_binary && isatty(STDOUT_FILENO)) {
+        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+                 "the bytes were not saved; name a file for them with -o");
+    } else if (!run_option(run, OPTION_JSON)) {
+        output_report_to_stderr(run);
+        buffer_add(&run->output, buffer_text(contents), contents->length);
+        run->output.failed |= contents->failed;
+    }
     return ST_OK;
 }
 

@@ -7,6 +7,18 @@
 /* Refuses an output that would replace one of the run's own inputs, or another output. */
 enum status output_check_paths(struct run *run);
 
+/* The -o file; NULL for standard output. */
+const char *output_path(const struct run *run);
+
+/* Moves the report so far to standard error. */
+void output_report_to_stderr(struct run *run);
+
+/*
+ * For a command that has written its report, and makes `contents` too. With -o they go to the file.
+ * Without, they take the report's place unless that is JSON, and the report goes to standard error.
+ */
+enum status output_beside_report(struct run *run, const struct buffer *contents, bool is_binary);
+
 /* Refuses to put bytes on a terminal. */
 enum status output_check_binary(struct run *run);
 

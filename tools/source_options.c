@@ -5,13 +5,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum status read_build_options(struct run *run, struct build_options *out)
+struct build_options read_build_options_but_vcom(const struct run *run)
 {
-    *out = (struct build_options){.panel_name = run_option(run, OPTION_PANEL),
+    return (struct build_options){.panel_name = run_option(run, OPTION_PANEL),
                                   .chip_name = run_option(run, OPTION_CHIP),
                                   .waveform_name = run_option(run, OPTION_WAVEFORM),
                                   .definitions = run->arguments.options[OPTION_DEFINE].items,
                                   .definition_count = run->arguments.options[OPTION_DEFINE].count};
+}
+
+enum status read_build_options(struct run *run, struct build_options *out)
+{
+    *out = read_build_options_but_vcom(run);
     const char *vcom = run_option(run, OPTION_VCOM);
     if (!vcom)
         return ST_OK;
@@ -37,7 +42,7 @@ static enum status read_limit(struct run *run, enum option option, const char *u
 enum status read_check_settings(struct run *run, struct check_settings *out)
 {
     const struct word_list *allowed = &run->arguments.options[OPTION_ALLOW];
-    *out = (struct check_settings){DEFAULT_BALANCE_LIMITS, allowed->items, allowed->count};
+    *out = (struct check_settings){DEFAULT_BALANCE_LIMITS, allowed->items, allowed->count, NULL};
     TRY(read_limit(run, OPTION_DC_WARNING, "f", &out->balance.warning_frames));
     TRY(read_limit(run, OPTION_DC_ERROR, "f", &out->balance.error_frames));
     return read_limit(run, OPTION_DC_PERCENT, "%", &out->balance.error_percent);

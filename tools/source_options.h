@@ -5,9 +5,10 @@
 #include "lutlang/checks/checks.h"
 #include "tools/command.h"
 
-enum { DEFAULT_TEMPERATURE_MC = 25000 };
-
 enum status read_build_options(struct run *run, struct build_options *out);
+
+/* For a command whose --vcom is to be burnt, not built in. */
+struct build_options read_build_options_but_vcom(const struct run *run);
 
 enum status read_check_settings(struct run *run, struct check_settings *out);
 

@@ -5,6 +5,6 @@
 #include "lutlang/base/diag.h"
 
 /* Each source is named for its file, without folder or extension. A NULL name ends a table. */
-extern const struct source embedded_panels[];
+extern const struct source embedded_panels[], embedded_waveforms[];
 
 #endif

@@ -70,7 +70,7 @@ static void inspect(struct inspection *in, const struct compiled *compiled)
     in->format = in->chip->format;
     in->schedule = &compiled->schedule;
     for (in->check = checks; in->check->name; in->check++)
-        if (!is_waived(in))
+        if (!is_waived(in) && (!in->settings->only || in->settings->only == in->check))
             in->check->run(in);
 }
 

@@ -17,6 +17,7 @@ struct check_settings {
     struct balance_limits balance;
     const char *const *allowed; /* waived for every waveform */
     size_t allowed_count;
+    const struct check *only; /* optional */
 };
 
 struct inspection;

@@ -6,8 +6,9 @@
 
 const char *const evidence_names[] = {"unknown", "public drivers", "sibling's datasheet",
                                       "own datasheet", NULL};
-const char *const operation_names[] = {"tables", "rails",      "frame rate", "upload",
-                                       "probe",  "busy times", NULL};
+const char *const operation_names[] = {
+    "tables",   "rails",    "frame rate", "upload",     "probe",     "busy times", "otp image",
+    "otp read", "otp burn", "otp crc",    "vcom sense", "vcom burn", NULL};
 
 const struct chip *chip_named(const char *name)
 {
@@ -45,6 +46,15 @@ enum status chip_require_driver(const struct chip *chip, struct diags *diags)
     return FAIL(diags, ST_INPUT,
                 "epdwave compiles and decompiles for the %s but does not drive it: %s", chip->name,
                 chip->backing[OPERATION_UPLOAD].note);
+}
+
+enum status chip_require(const struct chip *chip, enum operation operation, struct diags *diags)
+{
+    if (chip->backing[operation].note)
+        return ST_OK;
+    return FAIL(diags, ST_INPUT,
+                "epdwave has no '%s' for the %s; 'epdwave list chips' shows what it has",
+                operation_names[operation], chip->name);
 }
 
 static const struct command *find_command(const struct command *list, uint8_t opcode)

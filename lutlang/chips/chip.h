@@ -4,6 +4,7 @@
 
 #include "lutlang/chips/commands.h"
 #include "lutlang/chips/format.h"
+#include "lutlang/chips/store_map.h"
 
 /* Where a setting lies in a register. With no mask, it has no register. */
 struct field {
@@ -69,12 +70,19 @@ enum operation {
     OPERATION_UPLOAD,
     OPERATION_PROBE,
     OPERATION_BUSY_TIMES,
+    OPERATION_STORE_MAP,
+    OPERATION_STORE_READ,
+    OPERATION_STORE_BURN,
+    OPERATION_CRC,
+    OPERATION_VCOM_SENSE,
+    OPERATION_VCOM_BURN,
     OPERATION_COUNT,
 };
 
 extern const char *const evidence_names[];
 extern const char *const operation_names[];
 
+/* An operation without a note is not offered for the chip. */
 struct backing {
     enum evidence evidence;
     const char *note;
@@ -93,6 +101,7 @@ struct chip {
     bool vsh2_may_equal_vsh; /* it may never be higher */
     const struct rate_scale *rate;
     struct ending_codes ending;
+    const struct store_map *store; /* NULL if we have no map */
 
     enum command_set command_set;
     const struct command *own_commands, *family_commands;
@@ -123,6 +132,9 @@ const struct chip *chip_in_mode(const struct chip *chip, enum mode mode);
 
 /* Fails, and says so, for a chip that we compile for but cannot upload to or emulate. */
 enum status chip_require_driver(const struct chip *chip, struct diags *diags);
+
+/* Fails, and says so, if an operation is not offered for the chip. */
+enum status chip_require(const struct chip *chip, enum operation operation, struct diags *diags);
 
 /* NULL if the chip has no such command. */
 const struct command *chip_command(const struct chip *chip, uint8_t opcode);

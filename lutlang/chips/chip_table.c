@@ -35,6 +35,25 @@
     .stores_vcom = true, .x_unit_bits = 8, .sleep_code = 0x01, .power_on_ms = 95, .power_off_ms = 140
 #define UNTIMED {EVIDENCE_UNKNOWN, "power on and off are taken from a sibling"}
 
+#define SSD_SENSE [OPERATION_VCOM_SENSE] = {EVIDENCE_DATASHEET, "the order of commands is the SSD1619A's"}
+#define SSD_STORE(read_evidence, read_note)                                                        \
+    [OPERATION_STORE_MAP] = {EVIDENCE_DATASHEET, "that a blank bit is 0 is inferred"},             \
+    [OPERATION_STORE_READ] = {read_evidence, read_note},                                           \
+    [OPERATION_STORE_BURN] = {EVIDENCE_SIBLING,                                                    \
+        "the sequence is the SSD1619A's; the burn time, the VPP current and whether a second "     \
+        "burn may add bits are unknown"},                                                          \
+    [OPERATION_CRC] = {EVIDENCE_DATASHEET, "its algorithm, and what it covers, are unpublished"},  \
+    [OPERATION_VCOM_BURN] = {EVIDENCE_SIBLING,                                                     \
+        "the sequence is the SSD1619A's; whether a reset loads the burnt value, and whether a "    \
+        "stored waveform's own VCOM overrides it, are unknown"},                                   \
+    SSD_SENSE
+#define SSD1680_STORE SSD_STORE(EVIDENCE_DRIVERS, "through the undocumented 0x33: tables, but no rails")
+
+#define UC_SENSE                                                                                   \
+    [OPERATION_VCOM_SENSE] = {EVIDENCE_UNKNOWN,                                                    \
+        "the commands are in the datasheet, but their order is inferred and the accuracy unknown"}
+#define UC_DUMP [OPERATION_STORE_READ] = {EVIDENCE_DATASHEET, ""}
+
 #define SSD_BUS(write_cs_setup_ns, write_cs_hold_ns)                                               \
     .command_set = COMMANDS_SSD, .family_commands = ssd_commands, .busy_is_high = true,            \
     .write_timing = {50, 25, 10, 40, write_cs_setup_ns, write_cs_hold_ns, 100},                    \
@@ -55,7 +74,7 @@
 
 static const struct chip ssd1680 = {
     .name = "ssd1680", .datasheet = "SSD1680 rev 0.14", .sources = 176, .gates = 296,
-    .format = &format_ssd1680,
+    .format = &format_ssd1680, .store = &store_ssd1680,
     SSD1680_SETTINGS, .rate = &rates_ssd1680,
     SSD_BUS(60, 65), .own_commands = ssd1680_commands,
     LIKE_SSD1680,
@@ -66,12 +85,13 @@ static const struct chip ssd1680 = {
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, "the order of commands follows Waveshare's"},
         [OPERATION_PROBE] = {EVIDENCE_DATASHEET, ""},
         [OPERATION_BUSY_TIMES] = {EVIDENCE_DRIVERS, "power on and off as GxEPD2 timed similar glass"},
+        SSD1680_STORE,
     },
 };
 
 static const struct chip ssd1677 = {
     .name = "ssd1677", .datasheet = "SSD1677 rev 1.0", .sources = 960, .gates = 680,
-    .format = &format_ssd1677,
+    .format = &format_ssd1677, .store = &store_ssd1677,
     .settings_registers = {{SSD_GATE_VOLTAGE, 1, {0}}, {SSD_SOURCE_VOLTAGE, 3, {0}},
                            {SSD_VCOM, 1, {0}}},
     .rails = {
@@ -93,13 +113,14 @@ static const struct chip ssd1677 = {
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, "which way up the GDEH075T90 draws is unknown"},
         [OPERATION_PROBE] = {EVIDENCE_DATASHEET, ""},
         [OPERATION_BUSY_TIMES] = {EVIDENCE_DRIVERS, "power on and off as GxEPD2 timed other glass"},
+        SSD_STORE(EVIDENCE_UNKNOWN, "through 0x33, which no source shows on this chip"),
     },
 };
 
 static const struct chip il91874 = {
     .name = "il91874", .aliases = {"ek79652"}, .datasheet = "IL91874 v0.3",
     .sources = 320, .gates = 300,
-    .format = &format_il91874,
+    .format = &format_il91874, .store = &store_il91874,
     .settings_registers = UC_11V_REGISTERS,
     .rails = {
         UC_11V_RAILS,
@@ -118,6 +139,11 @@ static const struct chip il91874 = {
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, "CS rises after every byte, as drivers have it"},
         [OPERATION_PROBE] = {EVIDENCE_DATASHEET, ""},
         [OPERATION_BUSY_TIMES] = {EVIDENCE_DRIVERS, "power on and off as GxEPD2 timed them"},
+        [OPERATION_STORE_MAP] = {EVIDENCE_DATASHEET,
+            "it gives two layouts; the erased value and the boundaries' coding are inferred"},
+        [OPERATION_STORE_BURN] = {EVIDENCE_DATASHEET,
+            "the burn time is unknown, and reading back cannot tell whether the layout is right"},
+        UC_DUMP, UC_SENSE,
     },
 };
 
@@ -142,13 +168,14 @@ static const struct chip uc8151 = {
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, "follows GxEPD2 alone"},
         [OPERATION_PROBE] = {EVIDENCE_DATASHEET, ""},
         [OPERATION_BUSY_TIMES] = {EVIDENCE_DRIVERS, "power on and off as GxEPD2 timed them"},
+        UC_DUMP, UC_SENSE,
     },
 };
 
 static const struct chip uc8159 = {
     .name = "uc8159", .aliases = {"il0371"}, .datasheet = "UC8159c B0.5",
     .sources = 640, .gates = 480,
-    .format = &format_uc8159,
+    .format = &format_uc8159, .store = &store_uc8159,
     /* R01h's first byte selects the chip's own supplies, and stops VCOM from floating. */
     .settings_registers = {{UC_POWER_SETTING, 4, {0x07}}, {UC_RATE, 1, {0}}, {UC_VCOM, 1, {0}}},
     .rails = {
@@ -171,12 +198,20 @@ static const struct chip uc8159 = {
                               "sources disagree on the bit that selects register tables: both are set"},
         [OPERATION_PROBE] = {EVIDENCE_DATASHEET, "the coding of temperatures below 0C is unknown"},
         [OPERATION_BUSY_TIMES] = {EVIDENCE_DRIVERS, "power on and off as GxEPD2 timed them"},
+        [OPERATION_STORE_MAP] = {EVIDENCE_DATASHEET, "it has no place for VCOM or the frame rate"},
+        [OPERATION_STORE_READ] = {EVIDENCE_DATASHEET, "from the flash, through R65h"},
+        [OPERATION_STORE_BURN] = {EVIDENCE_UNKNOWN,
+            "no source shows this panel's flash being written; the commands are those common to "
+            "25-series parts"},
+        [OPERATION_VCOM_BURN] = {EVIDENCE_DRIVERS,
+            "the flash address is OpenEPaperLink's alone, and the chip does not load it by itself"},
+        UC_SENSE,
     },
 };
 
 static const struct chip ssd1681 = {
     .name = "ssd1681", .datasheet = "SSD1681 rev 0.13", .sources = 200, .gates = 200,
-    .format = &format_ssd1680,
+    .format = &format_ssd1680, .store = &store_ssd1680,
     SSD1680_SETTINGS, .rate = &rates_ssd1680,
     SSD_BUS(60, 65), .own_commands = ssd1680_commands,
     LIKE_SSD1680,
@@ -187,6 +222,7 @@ static const struct chip ssd1681 = {
         [OPERATION_UPLOAD] = {EVIDENCE_SIBLING, "its bus timing is unpublished: the SSD1680's is used"},
         [OPERATION_PROBE] = {EVIDENCE_DATASHEET, ""},
         [OPERATION_BUSY_TIMES] = UNTIMED,
+        SSD1680_STORE,
     },
 };
 
@@ -203,6 +239,7 @@ static const struct chip ssd1681 = {
             "mode 2 plays the black/white table; that mode 1 plays the red one is inferred"},      \
         [OPERATION_PROBE] = {EVIDENCE_SIBLING, ""},                                                \
         [OPERATION_BUSY_TIMES] = UNTIMED,                                                          \
+        SSD_SENSE,                                                                                 \
     }
 static const struct chip ssd1683_red = {SSD1683, .format = &format_ssd1683_red};
 static const struct chip ssd1683 = {SSD1683, .format = &format_ssd1683,
@@ -230,6 +267,7 @@ static const struct chip ssd1675a = {
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, "a waveform with bands needs -t"},
         [OPERATION_PROBE] = {EVIDENCE_SIBLING, "the IL3897 has no temperature sensor of its own"},
         [OPERATION_BUSY_TIMES] = UNTIMED,
+        SSD_SENSE,
     },
 };
 
@@ -255,6 +293,7 @@ static const struct chip ssd1675b = {
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, ""},
         [OPERATION_PROBE] = {EVIDENCE_DATASHEET, ""},
         [OPERATION_BUSY_TIMES] = UNTIMED,
+        SSD_SENSE,
     },
 };
 
@@ -287,7 +326,7 @@ static const struct chip ssd1608 = {
 static const struct chip uc8176 = {
     .name = "uc8176", .aliases = {"il0398", "il0389"}, .datasheet = "UC8176c A0.1",
     .sources = 400, .gates = 300,
-    .format = &format_uc8151,
+    .format = &format_uc8151, .store = &store_uc8176,
     .settings_registers = UC_11V_REGISTERS,
     .rails = {
         UC_11V_RAILS,
@@ -305,6 +344,8 @@ static const struct chip uc8176 = {
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, ""},
         [OPERATION_PROBE] = {EVIDENCE_SIBLING, ""},
         [OPERATION_BUSY_TIMES] = UNTIMED,
+        [OPERATION_STORE_MAP] = {EVIDENCE_DRIVERS, "the inside of a block is inferred from two dumps"},
+        UC_DUMP, UC_SENSE,
     },
 };
 
@@ -333,6 +374,7 @@ static const struct chip uc8176 = {
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, ""},                                               \
         [OPERATION_PROBE] = {EVIDENCE_DATASHEET, "only the first byte of the revision is read"},   \
         [OPERATION_BUSY_TIMES] = UNTIMED,                                                          \
+        UC_SENSE,                                                                                  \
     }
 static const struct chip uc8179_red = {UC8179, .format = &format_uc8179_red};
 static const struct chip uc8179 = {UC8179, .format = &format_uc8179, .in_three_colours = &uc8179_red};

@@ -37,7 +37,7 @@ const struct command ssd_commands[] = {
     {"read user ID", SSD_READ_USER_ID, 0, 0, COMMAND_READS},
     {"read status", SSD_READ_STATUS, 0, 0, COMMAND_READS | COMMAND_WHILE_BUSY},
     {"burn waveforms", SSD_BURN_WAVEFORMS, 0, 0, COMMAND_BURNS | COMMAND_NEEDS_CLOCK},
-    {"load waveform OTP", 0x31, 0, 0, COMMAND_NEEDS_CLOCK},
+    {"load waveform OTP", SSD_LOAD_OTP, 0, 0, COMMAND_NEEDS_CLOCK},
     {"waveform table", SSD_TABLE, 1, 0, COMMAND_TABLE},
     {"read waveform table, undocumented", SSD_READ_TABLE, 0, 0, COMMAND_READS},
     {"compute CRC", SSD_COMPUTE_CRC, 0, 0, 0},
@@ -45,7 +45,7 @@ const struct command ssd_commands[] = {
     {"burn options and user ID", SSD_BURN_OPTIONS, 0, 0, COMMAND_BURNS | COMMAND_NEEDS_CLOCK},
     {"display options", SSD_OPTIONS, 1, SSD_OPTION_BYTES, 0},
     {"user ID", SSD_USER_ID, SSD_USER_ID_BYTES, SSD_USER_ID_BYTES, 0},
-    {"OTP programming supply", SSD_BURN_SUPPLY, 1, 1, COMMAND_BURNS},
+    {"OTP programming supply", SSD_BURN_SUPPLY, 1, 1, COMMAND_BURNS | COMMAND_PREPARES},
     {"border waveform", SSD_BORDER, 1, 1, 0},
     {"select RAM to read", SSD_SELECT_READ_RAM, 1, 1, 0},
     {"RAM y window", SSD_Y_WINDOW, 4, 4, 0},
@@ -93,6 +93,8 @@ const struct command ssd1608_commands[] = {
     {0},
 };
 
+const uint8_t uc_sense_seconds[4] = {3, 5, 8, 10};
+
 const struct command uc_commands[] = {
     {"panel setting", UC_PANEL_SETTING, 1, 2, 0},
     {"power setting", UC_POWER_SETTING, 2, 5, 0},
@@ -130,7 +132,7 @@ const struct command uc_commands[] = {
 #define UC_TWO_PLANES_AND_OTP                                                                      \
     {"power on to measure", UC_POWER_ON_MEASURE, 0, 0, 0},                                         \
     {"write new or red image", UC_WRITE_NEW, 0, 0, COMMAND_STREAM},                                \
-    {"enter program mode", UC_PROGRAM_MODE, 0, 1, COMMAND_BURNS},                                  \
+    {"enter program mode", UC_PROGRAM_MODE, 0, 1, COMMAND_BURNS | COMMAND_PREPARES},               \
     {"burn OTP", UC_BURN, 0, 0, COMMAND_BURNS},                                                    \
     {"read OTP", UC_READ_OTP, 0, 0, COMMAND_READS},                                                \
     {"cascade setting", UC_CASCADE, 1, 1, 0},                                                      \

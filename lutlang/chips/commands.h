@@ -36,6 +36,7 @@ enum ssd_opcode {
     SSD_READ_USER_ID = 0x2E,
     SSD_READ_STATUS = 0x2F,
     SSD_BURN_WAVEFORMS = 0x30,
+    SSD_LOAD_OTP = 0x31,
     SSD_TABLE = 0x32,
     SSD_READ_TABLE = 0x33,
     SSD_COMPUTE_CRC = 0x34,
@@ -93,6 +94,8 @@ enum {
     SSD_OPTION_VERSION_AT = 6,
     SSD_SPARE_VCOM = 0x80,
     SSD_PING_PONG = 0x40,
+    SSD_SENSE_ENABLE = 0x40, /* in 0x29, above the seconds less one */
+    SSD_INTERNAL_VPP = 0x03,
 };
 
 enum uc_opcode {
@@ -154,7 +157,28 @@ enum {
     UC_CHECK_CODE = 0xA5,
 
     UC_SUPPLY_NORMAL = 0x01,
+    UC_SENSE_START = 0x01, /* in R80h, with an index into uc_sense_seconds */
+    UC_SENSE_TIME_SHIFT = 4,
+    UC_OTP_BYTES = 4096,
 };
+
+extern const uint8_t uc_sense_seconds[4];
+
+/* A 25-series SPI flash, as behind the UC8159. */
+enum flash_opcode {
+    FLASH_PROGRAM_PAGE = 0x02,
+    FLASH_READ = 0x03,
+    FLASH_READ_STATUS = 0x05,
+    FLASH_WRITE_ENABLE = 0x06,
+    FLASH_ERASE_SECTOR = 0x20,
+    FLASH_READ_ID = 0x9F,
+    FLASH_WAKE = 0xAB,
+    FLASH_SLEEP = 0xB9,
+};
+
+enum flash_status { FLASH_BUSY = 0x01, FLASH_WRITE_ENABLED = 0x02, FLASH_PROTECTED = 0x1C };
+
+enum { FLASH_PAGE_BYTES = 256, FLASH_SECTOR_BYTES = 4096, FLASH_ID_BYTES = 3 };
 
 enum command_flag {
     COMMAND_READS = BIT(0),       /* the chip answers on SDA */
@@ -165,6 +189,7 @@ enum command_flag {
     COMMAND_NEVER_SENT = BIT(5), /* burns data whose format is unpublished */
     COMMAND_TABLE = BIT(6),      /* its length is the table format's */
     COMMAND_STREAM = BIT(7),     /* takes any amount of data */
+    COMMAND_PREPARES = BIT(8),   /* with COMMAND_BURNS: it changes nothing by itself */
 };
 
 struct command {

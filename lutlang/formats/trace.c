@@ -15,6 +15,8 @@ enum { BYTES_PER_LINE = 24, REMARK_COLUMN = 24, MAX_DELAY_SECONDS = 600 };
 /* A comment, so that tools which know only the steps can skip it. */
 static const char VERSION_PREFIX[] = "# epdwave-trace ";
 
+const char *const placeholder_names[] = {"", "payload", "options", "user-id", "vcom"};
+
 struct reader {
     const struct source *source;
     const char *at, *end; /* the rest of the line, without its comment */
@@ -113,14 +115,21 @@ static enum status read_command(struct reader *r, struct trace_step *step)
     step->kind = accept_word(r, "read") ? TRACE_READ : TRACE_WRITE;
     if (step->kind == TRACE_READ)
         return read_count(r, step);
+    for (enum placeholder p = PLACEHOLDER_NONE + 1; p < PLACEHOLDER_COUNT; p++) {
+        if (accept_word(r, placeholder_names[p])) {
+            step->placeholder = p;
+            return ST_OK;
+        }
+    }
     step->data = r->next_byte;
     return read_data(r, step);
 }
 
 static enum status read_keyword(struct reader *r, struct trace_step *step)
 {
-    static const char *const keywords[] = {"reset", "delay", "wait", "read", NULL};
-    static const enum trace_kind kinds[] = {TRACE_RESET, TRACE_DELAY, TRACE_WAIT, TRACE_READ_MORE};
+    static const char *const keywords[] = {"reset", "delay", "wait", "read", "vpp", NULL};
+    static const enum trace_kind kinds[] = {TRACE_RESET, TRACE_DELAY, TRACE_WAIT, TRACE_READ_MORE,
+                                            TRACE_VPP_ON};
     const struct label word = label_printf("%.*s", (int)MIN(step->place.length, 40U), r->at);
     if (hex_byte(r->at) >= 0 && step->place.length == 2)
         return FAIL_AT(r->diags, step->place,
@@ -137,6 +146,10 @@ static enum status read_keyword(struct reader *r, struct trace_step *step)
     r->at += step->place.length;
     if (step->kind == TRACE_DELAY)
         return read_delay(r, step);
+    if (step->kind == TRACE_VPP_ON && accept_word(r, "off"))
+        step->kind = TRACE_VPP_OFF;
+    else if (step->kind == TRACE_VPP_ON && !accept_word(r, "on"))
+        return FAIL_AT(r->diags, step->place, "'vpp' takes 'on' or 'off'");
     return step->kind == TRACE_READ_MORE ? read_count(r, step) : ST_OK;
 }
 
@@ -147,7 +160,8 @@ static enum status read_line(struct reader *r)
         return ST_OK;
     struct trace_step *step = &r->steps[r->count];
     if (is_indented && !at_command(r) && hex_byte(r->at) >= 0 &&
-        strncasecmp(r->at, "delay", 5) != 0 && r->count > 0 && step[-1].kind == TRACE_WRITE)
+        strncasecmp(r->at, "delay", 5) != 0 && r->count > 0 && step[-1].kind == TRACE_WRITE &&
+        step[-1].data)
         return read_data(r, &step[-1]);
 
     *step = (struct trace_step){.place = next_word(r)};
@@ -222,7 +236,11 @@ static void print_instruction(const struct trace_step *step, struct buffer *out)
 {
     if (step->kind == TRACE_WRITE || step->kind == TRACE_READ)
         buffer_printf(out, step->kind == TRACE_READ ? "%02X: " : "%02X:", step->command);
-    if (step->kind == TRACE_WRITE)
+    if (step->placeholder != PLACEHOLDER_NONE)
+        buffer_printf(out, " %s", placeholder_names[step->placeholder]);
+    else if (step->kind == TRACE_VPP_ON || step->kind == TRACE_VPP_OFF)
+        buffer_puts(out, step->kind == TRACE_VPP_ON ? "vpp on" : "vpp off");
+    else if (step->kind == TRACE_WRITE)
         print_lines(step->data, step->length, "\n    ", out);
     else if (step->kind == TRACE_READ || step->kind == TRACE_READ_MORE)
         buffer_printf(out, "read %u", step->length);

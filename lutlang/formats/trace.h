@@ -11,13 +11,28 @@ enum trace_kind {
     TRACE_RESET,
     TRACE_DELAY,
     TRACE_WAIT,
+    TRACE_VPP_ON,
+    TRACE_VPP_OFF,
     TRACE_WRITE,
     TRACE_READ,
     TRACE_READ_MORE, /* the answer to the command before, which needed a wait first */
 };
 
+/* In a burn sequence, data that is filled in when the burn is planned. */
+enum placeholder {
+    PLACEHOLDER_NONE,
+    PLACEHOLDER_PAYLOAD,
+    PLACEHOLDER_OPTIONS,
+    PLACEHOLDER_USER_ID,
+    PLACEHOLDER_VCOM,
+    PLACEHOLDER_COUNT
+};
+
+extern const char *const placeholder_names[PLACEHOLDER_COUNT];
+
 struct trace_step {
     enum trace_kind kind;
+    enum placeholder placeholder;
     uint8_t command;
     uint32_t delay_us;
     uint32_t length;     /* bytes to write or read */

@@ -213,6 +213,28 @@ static void evaluate_raw(struct evaluator *e, const struct statement *s)
     e->raw_end = &raw->next;
 }
 
+static void evaluate_bounds(struct evaluator *e, const struct statement *s, struct band *band)
+{
+    *band = (struct band){.given = true, .place = place_span(s->value->place, s->upper->place)};
+    const bool has_lower =
+        milli_of(e, s->value, DIMENSION_TEMPERATURE, "a band's bound", &band->lower_mc);
+    const bool has_upper =
+        milli_of(e, s->upper, DIMENSION_TEMPERATURE, "a band's bound", &band->upper_mc);
+    if (has_lower && has_upper && band->lower_mc >= band->upper_mc)
+        diag_add(e->diags, SEVERITY_ERROR, band->place,
+                 "this band is empty: it holds for lower < T <= upper");
+}
+
+static void evaluate_store(struct evaluator *e, const struct statement *s)
+{
+    if (s->choice == STORE_BAND) {
+        evaluate_bounds(e, s, &e->out->store_band);
+    } else {
+        e->out->has_slot = true;
+        e->out->slot = s->number;
+    }
+}
+
 /* `*first` remembers the statement that has already said this in the same block. */
 static void require_once(struct evaluator *e, const struct statement *s,
                          const struct statement **first)
@@ -254,6 +276,9 @@ static void evaluate_body(struct evaluator *e, const struct statement *s)
         case STATEMENT_ALLOW:
             evaluate_allow(e, s);
             break;
+        case STATEMENT_STORE:
+            evaluate_store(e, s);
+            break;
         case STATEMENT_RAW:
             evaluate_raw(e, s);
             break;
@@ -282,20 +307,6 @@ static void assign_params(struct evaluator *e, const struct statement *s)
         if (param)
             param->override = s->value;
     }
-}
-
-static void evaluate_band(struct evaluator *e, const struct statement *s)
-{
-    struct band *band = &e->out->band;
-    *band = (struct band){.given = true, .place = place_span(s->value->place, s->upper->place)};
-    const bool has_lower =
-        milli_of(e, s->value, DIMENSION_TEMPERATURE, "a band's bound", &band->lower_mc);
-    const bool has_upper =
-        milli_of(e, s->upper, DIMENSION_TEMPERATURE, "a band's bound", &band->upper_mc);
-    if (has_lower && has_upper && band->lower_mc >= band->upper_mc)
-        diag_add(e->diags, SEVERITY_ERROR, band->place,
-                 "this band is empty: it holds for lower < T <= upper");
-    evaluate_body(e, s->body);
 }
 
 enum status evaluate_waveform(const struct evaluation *evaluation, const struct statement *waveform,
@@ -327,8 +338,10 @@ enum status evaluate_waveform(const struct evaluation *evaluation, const struct 
         out->damaged |= e.scope.params[i].value.dimension == DIMENSION_INVALID;
 
     evaluate_body(&e, waveform->body);
-    if (band)
-        evaluate_band(&e, band);
+    if (band) {
+        evaluate_bounds(&e, band, &out->band);
+        evaluate_body(&e, band->body);
+    }
     if (out->drive_count == 0 && !out->damaged)
         diag_add(e.diags, SEVERITY_ERROR, out->place, "waveform '%s' has no drive block",
                  out->name);

@@ -126,14 +126,20 @@ static bool parse_end(struct cursor *c, struct statement *s, enum block block)
     return true;
 }
 
-/* band = "band" expression ".." expression block */
-static bool parse_band(struct cursor *c, struct statement *s, enum block block)
+/* bounds = expression ".." expression */
+static bool parse_bounds(struct cursor *c, struct statement *s)
 {
-    (void)block;
     if (!parse_value(c, s) || !cursor_expect(c, ".."))
         return false;
     s->upper = parse_expression(c);
-    return s->upper && parse_block(c, s, IN_BAND);
+    return s->upper != NULL;
+}
+
+/* band = "band" bounds block */
+static bool parse_band(struct cursor *c, struct statement *s, enum block block)
+{
+    (void)block;
+    return parse_bounds(c, s) && parse_block(c, s, IN_BAND);
 }
 
 /* drive = "drive" name {name} block */
@@ -206,22 +212,13 @@ static bool parse_allow(struct cursor *c, struct statement *s, enum block block)
            cursor_string(c, "the reason, in double quotes", s->words);
 }
 
-/* raw = "raw" integer "at" integer ["mask" integer] "=" bytes {bytes};  bytes = integer ["*"
- * integer] */
-static bool parse_raw(struct cursor *c, struct statement *s, enum block block)
+/* bytes = "=" run {run};  run = integer ["*" integer] */
+static bool parse_bytes(struct cursor *c, struct statement *s, struct raw_bits where)
 {
-    (void)block;
-    uint32_t command;
-    uint32_t offset;
-    uint32_t mask = UINT8_MAX;
-    if (!parse_integer(c, "a register such as 0x32", UINT8_MAX, &command) ||
-        !cursor_expect(c, "at") || !parse_integer(c, "an offset", MAX_TABLE_BYTES, &offset) ||
-        (cursor_accept(c, "mask") && !parse_integer(c, "a mask", UINT8_MAX, &mask)) ||
-        !cursor_expect(c, "="))
-        return false;
-
     uint8_t bytes[MAX_TABLE_BYTES];
     size_t length = 0;
+    if (!cursor_expect(c, "="))
+        return false;
     do {
         uint32_t byte;
         uint32_t count = 1;
@@ -234,15 +231,60 @@ static bool parse_raw(struct cursor *c, struct statement *s, enum block block)
     } while (!at_statement_end(c) && length < sizeof bytes);
 
     struct raw_bits *raw = cursor_allocate(c, sizeof *raw + length);
-    if (raw)
-        *raw = (struct raw_bits){.place = s->place,
-                                 .command = (uint8_t)command,
-                                 .mask = (uint8_t)mask,
-                                 .offset = offset,
-                                 .length = length,
-                                 .bytes = memcpy(raw + 1, bytes, length)};
+    if (!raw)
+        return false;
+    *raw = where;
+    raw->place = s->place;
+    raw->length = length;
+    raw->bytes = memcpy(raw + 1, bytes, length);
     s->raw = raw;
-    return raw != NULL;
+    return true;
+}
+
+/* raw = "raw" integer "at" integer ["mask" integer] bytes */
+static bool parse_raw(struct cursor *c, struct statement *s, enum block block)
+{
+    (void)block;
+    uint32_t command;
+    uint32_t offset;
+    uint32_t mask = UINT8_MAX;
+    return parse_integer(c, "a register such as 0x32", UINT8_MAX, &command) &&
+           cursor_expect(c, "at") && parse_integer(c, "an offset", MAX_TABLE_BYTES, &offset) &&
+           (!cursor_accept(c, "mask") || parse_integer(c, "a mask", UINT8_MAX, &mask)) &&
+           parse_bytes(c, s,
+                       (struct raw_bits){
+                           .command = (uint8_t)command, .mask = (uint8_t)mask, .offset = offset});
+}
+
+/*
+ * store = "store" ("version" integer | "layout" name | "ping_pong" | "at" integer bytes
+ *                  | "band" bounds | "slot" integer)
+ */
+static bool parse_store(struct cursor *c, struct statement *s, enum block block)
+{
+    static const char *const items[] = {"version", "layout", "ping_pong", "at",
+                                        "band",    "slot",   NULL};
+    if (!cursor_choice(c, items, "store item", &s->choice))
+        return false;
+    const bool is_for_waveform = s->choice == STORE_BAND || s->choice == STORE_SLOT;
+    if (is_for_waveform == (block == IN_FILE)) {
+        diag_add(c->diags, SEVERITY_ERROR, c->previous, "'store %s' belongs %s", items[s->choice],
+                 is_for_waveform ? "in a waveform" : "outside any waveform");
+        return false;
+    }
+    switch (s->choice) {
+    case STORE_LAYOUT:
+        return cursor_name(c, "a layout", &s->name);
+    case STORE_PING_PONG:
+        return true;
+    case STORE_AT:
+        return parse_integer(c, "an address", UINT16_MAX, &s->number) &&
+               parse_bytes(c, s, (struct raw_bits){.offset = s->number});
+    case STORE_BAND:
+        return parse_bounds(c, s);
+    default:
+        return parse_integer(c, "a number", UINT32_MAX, &s->number);
+    }
 }
 
 enum { WAVEFORM_OR_BAND = BIT(IN_WAVEFORM) | BIT(IN_BAND) };
@@ -264,6 +306,7 @@ static const struct rule rules[] = {
     {"expect", STATEMENT_EXPECT, WAVEFORM_OR_BAND, parse_expect},
     {"allow", STATEMENT_ALLOW, WAVEFORM_OR_BAND, parse_allow},
     {"raw", STATEMENT_RAW, WAVEFORM_OR_BAND, parse_raw},
+    {"store", STATEMENT_STORE, BIT(IN_FILE) | WAVEFORM_OR_BAND, parse_store},
 };
 
 static const struct rule *rule_for(struct token token)

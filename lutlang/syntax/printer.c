@@ -43,6 +43,8 @@ static struct label remark_on_code(struct target target, enum setting setting, u
 static bool is_given(const struct printing *p, enum setting setting)
 {
     const struct chip *chip = p->target.chip;
+    if (p->unknown_settings & BIT(setting))
+        return false;
     if (setting == SETTING_RATE &&
         (chip->format->rate_per_group || tables_have_field(p->given, &chip->rate->high_field)))
         return true;
@@ -65,7 +67,8 @@ void print_settings(const struct printing *p, struct buffer *out)
             buffer_printf(out, " # %s", remark_on_code(p->target, setting, code).text);
         buffer_byte(out, '\n');
     }
-    const bool lacks_rails = !is_given(p, SETTING_VGH) && !is_given(p, SETTING_VSH);
+    const bool lacks_rails =
+        !is_given(p, SETTING_VGH) && !is_given(p, SETTING_VSH) && !is_given(p, SETTING_VSH2);
     const bool lacks_rate = !is_given(p, SETTING_RATE);
     if (lacks_rails || lacks_rate)
         buffer_printf(out,

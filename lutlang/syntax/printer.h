@@ -10,6 +10,7 @@ struct printing {
     enum mode mode;
     const struct schedule *schedule;
     const struct table_set *given; /* a setting or table that is not in here is left out */
+    unsigned unknown_settings;     /* and so are these: bit n for enum setting n */
     bool pins_groups;              /* otherwise the packer is left to place the steps */
 };
 

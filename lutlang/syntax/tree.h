@@ -42,8 +42,11 @@ enum statement_kind {
     STATEMENT_EXPECT,   /* choice (enum measure), name (row), comparison, value */
     STATEMENT_ALLOW,    /* name, words (reason) */
     STATEMENT_RAW,      /* raw */
+    STATEMENT_STORE,    /* choice (enum store_item), and number, name, raw, or value and upper */
     STATEMENT_UNKNOWN,
 };
+
+enum store_item { STORE_VERSION, STORE_LAYOUT, STORE_PING_PONG, STORE_AT, STORE_BAND, STORE_SLOT };
 
 struct statement {
     enum statement_kind kind;
@@ -51,6 +54,7 @@ struct statement {
     bool is_broken; /* it has a syntax error, and only the fields before that are set */
     bool is_code, high_vcom;
     int choice;
+    uint32_t number;
     enum comparison comparison;
     struct word name;
     struct word *words;

@@ -36,14 +36,16 @@ enum status driver_send_init(struct session *session)
     return ST_OK;
 }
 
-uint8_t panel_init_byte(const struct panel *panel, uint8_t command, size_t index, uint8_t fallback)
+enum status driver_await_sensing(struct session *session, uint32_t seconds)
 {
-    for (size_t i = panel->init.count; i-- > 0;) {
-        const struct trace_step *step = &panel->init.steps[i];
-        if (step->kind == TRACE_WRITE && step->command == command && index < step->length)
-            return step->data[index];
-    }
-    return fallback;
+    double busy_ms = 0;
+    TRY(session_wait(session, 2000 * seconds + SHORT_WAIT_MS, &busy_ms));
+    if (busy_ms >= 1000.0 * seconds / 2)
+        return ST_OK;
+    return FAIL(
+        session->diags, ST_DEVICE,
+        "sensing should hold BUSY for %us, but held it for %.0fms, so its result means nothing",
+        seconds, busy_ms);
 }
 
 enum status driver_send_tables(struct session *session, const struct table_set *set, size_t begin,

@@ -4,6 +4,7 @@
 
 #include "lutlang/chips/fit.h"
 #include "programmer/drivers/session.h"
+#include "programmer/drivers/store_state.h"
 
 /* One decoded fact from `probe`. */
 struct finding {
@@ -16,9 +17,12 @@ struct finding {
 struct probe_report {
     uint8_t status;
     int32_t temperature_mc;
+    bool supply_is_low; /* or the high voltage did not come up */
     struct finding findings[12];
     size_t finding_count;
 };
+
+enum table_origin { FROM_REGISTERS, FROM_STORE };
 
 struct driver {
     uint8_t status_command;
@@ -30,8 +34,10 @@ struct driver {
     /* With `temperature_mc`, senses it. Either way the unit's own VCOM is in force afterwards. */
     enum status (*prepare)(struct session *session, int32_t *temperature_mc);
 
-    /* Sends the tables and settings, and selects them over the stored ones. */
-    enum status (*load)(struct session *session, const struct compiled *compiled);
+    /* Sends the tables and settings and selects them; or selects the stored ones, in the same mode.
+     */
+    enum status (*load)(struct session *session, const struct compiled *compiled,
+                        enum table_origin origin);
 
     struct pixel_coding (*pixel_coding)(const struct panel *panel, const struct waveform *waveform);
 
@@ -39,7 +45,8 @@ struct driver {
     enum status (*send_frame)(struct session *session, const uint8_t *pixels);
 
     /* Ends on the command that asserts BUSY for the refresh, without waiting. */
-    enum status (*start_refresh)(struct session *session, const struct waveform *waveform);
+    enum status (*start_refresh)(struct session *session, const struct waveform *waveform,
+                                 enum table_origin origin);
 
     /* Whether powering up and down is part of that BUSY time. */
     bool refresh_includes_power;
@@ -49,6 +56,14 @@ struct driver {
 
     /* Fills in the findings. The status and temperature have been read. */
     enum status (*probe)(struct session *session, struct probe_report *report);
+
+    /* From a chip that has just been started. The state comes empty, with its image erased. */
+    enum status (*read_store)(struct session *session, enum scan scan,
+                              const struct store_image *hint, struct store_state *state);
+    enum status (*read_crc)(struct session *session, uint16_t *crc); /* optional */
+
+    /* Powers up at the rails loaded, and takes one sample. */
+    enum status (*sense_vcom)(struct session *session, uint32_t seconds, uint8_t *code);
 };
 
 extern const struct driver ssd_driver, uc_driver, uc8159_driver;
@@ -65,8 +80,8 @@ enum status driver_read_status(struct session *session, uint8_t *status, bool *i
 
 enum status driver_send_init(struct session *session);
 
-/* A byte that the panel's init writes to a register, or `fallback` if it writes none. */
-uint8_t panel_init_byte(const struct panel *panel, uint8_t command, size_t index, uint8_t fallback);
+/* Waits out a VCOM measurement, and fails if BUSY shows that none took place. */
+enum status driver_await_sensing(struct session *session, uint32_t seconds);
 
 /* The tables at indexes from `begin` up to `end`. */
 enum status driver_send_tables(struct session *session, const struct table_set *set, size_t begin,

@@ -18,6 +18,8 @@ static const int64_t POLL_INTERVAL_NS = NS_PER_MS;
 
 static int stop_requests(const struct session *session)
 {
+    if (session->is_burning || session->awaits_burn || session->vpp_is_on)
+        return 0;
     return session->settings.stop_requests ? *session->settings.stop_requests : 0;
 }
 
@@ -85,32 +87,34 @@ static enum status send(struct session *session, uint8_t command, const uint8_t 
     return ST_OK;
 }
 
-static enum status refuse_burn(const struct session *session, uint8_t command, unsigned flag)
+static enum status refuse(const struct session *session, uint8_t command)
 {
-    const struct command *known = chip_command(session->chip, command);
-    if (!known || !(known->flags & flag))
-        return ST_OK;
     return FAIL(session->diags, ST_REFUSED, "refusing to send %s",
                 command_label(session->chip, command).text);
+}
+
+static unsigned flags_of(const struct session *session, uint8_t command)
+{
+    const struct command *known = chip_command(session->chip, command);
+    return known ? known->flags : 0;
+}
+
+static bool burns(const struct session *session, uint8_t command)
+{
+    return (flags_of(session, command) & (COMMAND_BURNS | COMMAND_PREPARES)) == COMMAND_BURNS;
 }
 
 enum status session_write(struct session *session, uint8_t command, const uint8_t *data,
                           size_t length)
 {
-    TRY(refuse_burn(session, command, COMMAND_BURNS));
-    return send(session, command, data, length);
-}
-
-enum status session_write_burn(struct session *session, uint8_t command, const uint8_t *data,
-                               size_t length)
-{
-    TRY(refuse_burn(session, command, COMMAND_NEVER_SENT));
-    return send(session, command, data, length);
+    return burns(session, command) ? refuse(session, command)
+                                   : send(session, command, data, length);
 }
 
 enum status session_read(struct session *session, uint8_t command, uint8_t *data, size_t length)
 {
-    TRY(refuse_burn(session, command, COMMAND_BURNS));
+    if (burns(session, command))
+        return refuse(session, command);
     TRY(check_stop(session));
     const enum status status = link_read(&session->link, &command, data, length);
     note_command(session, &(struct trace_step){.kind = TRACE_READ,
@@ -184,6 +188,7 @@ static enum status poll_until_idle(struct session *session, uint32_t timeout_ms,
     } while (*is_busy && !is_late && stop_requests(session) < 2);
 
     session->needs_reset |= *is_busy;
+    session->awaits_burn = false;
     if (busy_ms)
         *busy_ms = was_busy ? round((double)(link_now_ns(link) - start_ns) / 1e5) / 10 : 0;
     return ST_OK;
@@ -230,6 +235,10 @@ enum status session_play(struct session *session, const struct trace_step *step,
         return session_delay(session, step->delay_us);
     case TRACE_WAIT:
         return session_wait(session, wait_timeout_ms, NULL);
+    case TRACE_VPP_ON:
+        return FAIL(session->diags, ST_REFUSED, "refusing to apply VPP");
+    case TRACE_VPP_OFF:
+        return session_set_vpp(session, false);
     case TRACE_READ:
         return session_read(session, step->command, answer, step->length);
     case TRACE_READ_MORE:
@@ -237,6 +246,65 @@ enum status session_play(struct session *session, const struct trace_step *step,
     default:
         return session_write(session, step->command, step->data, step->length);
     }
+}
+
+enum status session_play_burn(struct session *session, const struct trace_step *step,
+                              uint32_t wait_timeout_ms, uint8_t *answer)
+{
+    if (step->kind == TRACE_VPP_ON)
+        return session_set_vpp(session, true);
+    if (step->kind != TRACE_WRITE || !burns(session, step->command))
+        return session_play(session, step, wait_timeout_ms, answer);
+    if (flags_of(session, step->command) & COMMAND_NEVER_SENT)
+        return refuse(session, step->command);
+    TRY(send(session, step->command, step->data, step->length));
+    session->awaits_burn = true;
+    return ST_OK;
+}
+
+enum status session_set_vpp(struct session *session, bool on)
+{
+    const bool has_pin = session->link.wiring.pins[SIGNAL_VPP] != 0;
+    if (on == session->vpp_is_on)
+        return ST_OK;
+    if (session->chip->command_set == COMMANDS_UC8159)
+        return FAIL(session->diags, ST_REFUSED, VPP_HAZARD);
+    if (!has_pin && !session->settings.ask_for_vpp)
+        return FAIL(session->diags, ST_REFUSED,
+                    "VPP has no enable pin, and there is nobody to ask for it");
+    TRY(check_stop(session));
+    record(session, &(struct trace_step){.kind = on ? TRACE_VPP_ON : TRACE_VPP_OFF}, NULL);
+    session->is_touched = true;
+    session->vpp_is_on = true;
+    link_set_signal(&session->link, SIGNAL_VPP, !on);
+    enum status status = pause_us(session, 0, false);
+    /* A person is asked to take VPP off even if the adapter has gone. */
+    if (!has_pin && (status == ST_OK || !on))
+        status = first_failure(status, session->settings.ask_for_vpp(on, session->diags));
+    session->vpp_is_on = on;
+    return status;
+}
+
+enum status session_flash(struct session *session, const uint8_t *bytes, size_t length,
+                          uint8_t *answer, size_t answer_length)
+{
+    TRY(check_stop(session));
+    if (bytes[0] == FLASH_WRITE_ENABLE && !session->is_burning)
+        return FAIL(session->diags, ST_REFUSED, "refusing to write to the flash");
+    if (session->settings.trace)
+        fprintf(session->settings.trace, "# flash %02Xh: %zu more bytes out, %zu in\n", bytes[0],
+                length - 1, answer_length);
+    return link_flash(&session->link, bytes, length, answer, answer_length);
+}
+
+/* A burn that is under way gets to finish before its supply goes. */
+static void remove_vpp(struct session *session)
+{
+    bool is_busy;
+    if (session->awaits_burn && session->link.batch.fault == PORT_OK)
+        poll_until_idle(session, CLOSING_WAIT_MS, &is_busy, NULL);
+    session->awaits_burn = false;
+    session_set_vpp(session, false);
 }
 
 /* The chip's own way down, which keeps its power-off sequence. It needs an idle chip. */
@@ -289,6 +357,7 @@ enum status session_close(struct session *session, enum status outcome)
     const size_t errors_before = session->diags->errors;
     bool was_reset = false;
     session->is_closing = true;
+    remove_vpp(session);
     const enum status status = session->is_touched ? power_down(session, &was_reset) : ST_OK;
 
     if (status != ST_OK)

@@ -17,6 +17,8 @@ struct session_settings {
     FILE *trace, *vcd; /* optional recordings */
     /* Optional. One request stops the work once the chip is idle; a second stops it at once. */
     const volatile sig_atomic_t *stop_requests;
+    /* Optional: has a person switch VPP, where it has no enable pin. */
+    enum status (*ask_for_vpp)(bool on, struct diags *diags);
 };
 
 struct session {
@@ -33,6 +35,9 @@ struct session {
     bool is_asleep;
     bool needs_reset; /* the chip is busy, or in an unknown state, and will not take commands */
     bool is_closing;
+    bool vpp_is_on;
+    bool awaits_burn; /* a burn command has been sent, and not yet waited for */
+    bool is_burning;  /* set by a job for all of a burn: requests to stop are held until it ends */
 };
 
 /* Borrows `port`. After any outcome, call `session_close`. */
@@ -48,10 +53,6 @@ enum status session_write(struct session *session, uint8_t command, const uint8_
 #define SESSION_SEND(session, command, ...)                                                        \
     session_write(session, command, (const uint8_t[]){__VA_ARGS__},                                \
                   sizeof((const uint8_t[]){__VA_ARGS__}))
-
-/* The only way to send a burn command, for callers that hold the user's consent. */
-enum status session_write_burn(struct session *session, uint8_t command, const uint8_t *data,
-                               size_t length);
 
 enum status session_read(struct session *session, uint8_t command, uint8_t *data, size_t length);
 enum status session_read_more(struct session *session, uint8_t *data, size_t length);
@@ -70,5 +71,18 @@ enum status session_run(struct session *session, uint8_t command);
 /* One step of a trace; the answer to a read goes to `answer`. Refuses burn commands. */
 enum status session_play(struct session *session, const struct trace_step *step,
                          uint32_t wait_timeout_ms, uint8_t *answer);
+
+/* The same, for callers that hold the user's consent. It is the only sender of burn commands. */
+enum status session_play_burn(struct session *session, const struct trace_step *step,
+                              uint32_t wait_timeout_ms, uint8_t *answer);
+
+#define VPP_HAZARD "VPP is never applied to a UC8159: its pin 19 is the flash's data output"
+
+/* Closing a session turns VPP off first. */
+enum status session_set_vpp(struct session *session, bool on);
+
+/* One transfer with a UC8159's flash. It may enable writing only while `is_burning`. */
+enum status session_flash(struct session *session, const uint8_t *bytes, size_t length,
+                          uint8_t *answer, size_t answer_length);
 
 #endif

@@ -1,6 +1,7 @@
-/* The Solomon Systech command set. It uses only values of 0x22 that the datasheets list. */
+/* The Solomon Systech command set. */
 #include "lutlang/chips/settings.h"
 #include "programmer/drivers/driver.h"
+#include "programmer/drivers/ssd_store.h"
 
 #include <math.h>
 
@@ -24,7 +25,7 @@ static bool is_sleep(uint8_t command, uint8_t first_byte)
     return command == SSD_SLEEP && (first_byte & SSD_SLEEP_MODE_BITS) != 0;
 }
 
-static enum status run_sequence(struct session *session, uint8_t steps)
+enum status ssd_run_sequence(struct session *session, uint8_t steps)
 {
     TRY(SESSION_SEND(session, SSD_SEQUENCE, steps));
     return session_run(session, SSD_ACTIVATE);
@@ -50,7 +51,7 @@ static enum status prepare(struct session *session, int32_t *temperature_mc)
 {
     if (session->chip->lacks_sensor)
         return ST_OK;
-    TRY(run_sequence(session, SENSE_AND_LOAD));
+    TRY(ssd_run_sequence(session, SENSE_AND_LOAD));
     if (!temperature_mc)
         return ST_OK;
     uint8_t bytes[2];
@@ -60,9 +61,11 @@ static enum status prepare(struct session *session, int32_t *temperature_mc)
     return ST_OK;
 }
 
-static enum status load(struct session *session, const struct compiled *compiled)
+static enum status load(struct session *session, const struct compiled *compiled,
+                        enum table_origin origin)
 {
-    TRY(driver_send_tables(session, &compiled->tables, 0, compiled->tables.count));
+    if (origin == FROM_REGISTERS)
+        TRY(driver_send_tables(session, &compiled->tables, 0, compiled->tables.count));
     /* The border would take one row's one-sided drive on every partial update. */
     if (compiled->waveform->update == UPDATE_PARTIAL)
         TRY(SESSION_SEND(session, SSD_BORDER, BORDER_FOLLOWS_VCOM));
@@ -107,30 +110,33 @@ static enum status send_frame(struct session *session, const uint8_t *pixels)
 
 /* Where the display mode picks the table's layout, it goes by that and not by the kind of update.
  */
-static enum status start_refresh(struct session *session, const struct waveform *waveform)
+static enum status start_refresh(struct session *session, const struct waveform *waveform,
+                                 enum table_origin origin)
 {
     const bool is_mode_2 = session->chip->in_three_colours ? waveform->mode != MODE_BWR
                                                            : waveform->update == UPDATE_PARTIAL;
     const uint8_t mode = is_mode_2 ? SSD_MODE_2 : 0;
-    TRY(SESSION_SEND(session, SSD_SEQUENCE, POWER_UP | mode | SSD_DISPLAY | POWER_DOWN));
+    const uint8_t stored = origin == FROM_STORE ? SSD_SENSE_TEMPERATURE | SSD_LOAD_STORED : 0;
+    TRY(SESSION_SEND(session, SSD_SEQUENCE, POWER_UP | stored | mode | SSD_DISPLAY | POWER_DOWN));
     return session_write(session, SSD_ACTIVATE, NULL, 0);
 }
 
 static enum status power_down(struct session *session)
 {
-    TRY(run_sequence(session, POWER_DOWN));
+    TRY(ssd_run_sequence(session, POWER_DOWN));
     return SESSION_SEND(session, SSD_SLEEP, session->chip->sleep_code);
 }
 
 /* The two supply flags mean nothing until their tests have run, which takes the rails. */
 static enum status probe_supplies(struct session *session, struct probe_report *report)
 {
-    TRY(run_sequence(session, POWER_UP));
+    TRY(ssd_run_sequence(session, POWER_UP));
     TRY(SESSION_SEND(session, SSD_DETECT_VCI, VCI_THRESHOLD_2V3));
     TRY(session_wait(session, SHORT_WAIT_MS, NULL));
     TRY(SESSION_SEND(session, SSD_DETECT_HV, HV_DETECT_ONCE));
     TRY(session_wait(session, SHORT_WAIT_MS, NULL));
     TRY(session_read(session, SSD_READ_STATUS, &report->status, 1));
+    report->supply_is_low = report->status & (SSD_STATUS_VCI_LOW | SSD_STATUS_HV_NOT_READY);
     report_flag(report, "busy", report->status & SSD_STATUS_BUSY);
     report_flag(report, "supply_low", report->status & SSD_STATUS_VCI_LOW);
     report_flag(report, "high_voltage_ready", !(report->status & SSD_STATUS_HV_NOT_READY));
@@ -140,23 +146,23 @@ static enum status probe_supplies(struct session *session, struct probe_report *
 
 static enum status probe(struct session *session, struct probe_report *report)
 {
-    uint8_t answer[1 + SSD_OPTION_BYTES];
+    uint8_t options[SSD_OPTION_BYTES];
+    uint8_t vcom_code;
     uint8_t user_id[SSD_USER_ID_BYTES];
-    TRY(session_read(session, SSD_READ_OPTIONS, answer, sizeof answer));
+    TRY(ssd_read_options(session, options, &vcom_code));
     if (!session->chip->lacks_user_id)
         TRY(session_read(session, SSD_READ_USER_ID, user_id, sizeof user_id));
     TRY(probe_supplies(session, report));
 
-    const uint8_t *options = answer + 1; /* from their second byte on, VCOM being put before it */
     int32_t vcom_mv;
     const bool is_known =
-        rail_millivolts(&session->chip->rails[SETTING_VCOM], answer[1], &vcom_mv) != CODE_UNKNOWN;
+        rail_millivolts(&session->chip->rails[SETTING_VCOM], vcom_code, &vcom_mv) != CODE_UNKNOWN;
     report_bytes(report, "revision", &options[SSD_OPTION_VERSION_AT],
                  SSD_OPTION_BYTES - SSD_OPTION_VERSION_AT);
     if (!session->chip->lacks_user_id)
         report_bytes(report, "user_id", user_id, sizeof user_id);
     report_number(report, "vcom_v", is_known ? vcom_mv / 1e3 : (double)NAN);
-    report_flag(report, "spare_vcom", answer[0] & SSD_SPARE_VCOM);
+    report_flag(report, "spare_vcom", options[0] & SSD_SPARE_VCOM);
     report_flag(report, "ping_pong", options[SSD_OPTION_PING_PONG_AT] & SSD_PING_PONG);
     return ST_OK;
 }
@@ -173,4 +179,7 @@ const struct driver ssd_driver = {
     .refresh_includes_power = true,
     .power_down = power_down,
     .probe = probe,
+    .read_store = ssd_read_store,
+    .read_crc = ssd_read_crc,
+    .sense_vcom = ssd_sense_vcom,
 };

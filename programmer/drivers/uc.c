@@ -12,12 +12,25 @@ static enum status prepare(struct session *session, int32_t *temperature_mc)
     return ST_OK;
 }
 
-static enum status load(struct session *session, const struct compiled *compiled)
+static enum status load(struct session *session, const struct compiled *compiled,
+                        enum table_origin origin)
 {
-    const struct panel *panel = session->panel;
-    const uint8_t colours = compiled->waveform->mode == MODE_BWR ? 0 : UC_TWO_COLOUR;
-    const uint8_t setting = uc_panel_setting(panel) | colours;
-    return uc_load(session, compiled, &setting, 1);
+    const uint8_t setting = uc_panel_setting(session->panel, compiled->waveform->mode) |
+                            (origin == FROM_REGISTERS ? UC_REGISTER_TABLES : 0);
+    return uc_load(session, compiled, origin, &setting, 1);
+}
+
+/* The datasheets read the OTP only in program mode, which without VPP and A1h changes nothing. */
+static enum status read_store(struct session *session, enum scan scan,
+                              const struct store_image *hint, struct store_state *state)
+{
+    (void)scan;
+    (void)hint;
+    uint8_t answer[1 + UC_OTP_BYTES]; /* a dummy comes first */
+    TRY(SESSION_SEND(session, UC_PROGRAM_MODE, UC_CHECK_CODE));
+    TRY(session_read(session, UC_READ_OTP, answer, sizeof answer));
+    buffer_add(&state->dump, answer + 1, UC_OTP_BYTES);
+    return driver_wake(session); /* only a reset leaves program mode */
 }
 
 static enum status send_frame(struct session *session, const uint8_t *pixels)
@@ -42,4 +55,6 @@ const struct driver uc_driver = {
     .start_refresh = uc_start_refresh,
     .power_down = uc_power_down,
     .probe = probe,
+    .read_store = read_store,
+    .sense_vcom = uc_sense_vcom,
 };

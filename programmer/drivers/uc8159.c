@@ -1,8 +1,9 @@
 /* The UC8159: one image of four bits a pixel, and ten tables. */
+#include "programmer/drivers/flash.h"
 #include "programmer/drivers/uc_common.h"
 
-/* As the vendors' drivers have it. */
-enum { SECOND_PANEL_SETTING = 0x08 };
+/* As the vendors' drivers have them. E5h is undocumented. */
+enum { SECOND_PANEL_SETTING = 0x08, FLASH_MODE = 0xE5, FLASH_MODE_ON = 0x03 };
 
 /* The datasheet lists 0 to 60 C only; a set top bit is taken as a sign, as an LM75 has it. */
 static enum status prepare(struct session *session, int32_t *temperature_mc)
@@ -17,13 +18,28 @@ static enum status prepare(struct session *session, int32_t *temperature_mc)
 
 /* The IL0371 datasheet and the working drivers name different bits for register tables: set both.
  */
-static enum status load(struct session *session, const struct compiled *compiled)
+static enum status load(struct session *session, const struct compiled *compiled,
+                        enum table_origin origin)
 {
     const struct panel *panel = session->panel;
-    const uint8_t setting[] = {uc_panel_setting(panel),
-                               panel_init_byte(panel, UC_PANEL_SETTING, 1, SECOND_PANEL_SETTING) |
-                                   UC8159_REGISTER_TABLES};
-    return uc_load(session, compiled, setting, sizeof setting);
+    uint8_t setting[] = {uc_panel_setting(panel, compiled->waveform->mode),
+                         panel_init_byte(panel, UC_PANEL_SETTING, 1, SECOND_PANEL_SETTING) &
+                             (uint8_t)~UC8159_REGISTER_TABLES};
+    if (origin == FROM_REGISTERS) {
+        setting[0] |= UC_REGISTER_TABLES;
+        setting[1] |= UC8159_REGISTER_TABLES;
+    } else {
+        TRY(SESSION_SEND(session, FLASH_MODE, FLASH_MODE_ON));
+    }
+    return uc_load(session, compiled, origin, setting, sizeof setting);
+}
+
+static enum status read_store(struct session *session, enum scan scan,
+                              const struct store_image *hint, struct store_state *state)
+{
+    (void)scan;
+    (void)hint;
+    return flash_read(session, state);
 }
 
 static enum status send_frame(struct session *session, const uint8_t *pixels)
@@ -47,4 +63,6 @@ const struct driver uc8159_driver = {
     .start_refresh = uc_start_refresh,
     .power_down = uc_power_down,
     .probe = probe,
+    .read_store = read_store,
+    .sense_vcom = uc_sense_vcom,
 };

@@ -5,13 +5,6 @@ bool uc_is_sleep(uint8_t command, uint8_t first_byte)
     return command == UC_SLEEP && first_byte == UC_CHECK_CODE;
 }
 
-uint8_t uc_panel_setting(const struct panel *panel)
-{
-    const uint8_t usual = panel->chip->resolution_bits | UC_SCAN_UP | UC_SHIFT_RIGHT;
-    const uint8_t own = panel_init_byte(panel, UC_PANEL_SETTING, 0, usual);
-    return (uint8_t)((own & ~UC_TWO_COLOUR) | UC_REGISTER_TABLES | UC_BOOSTER_ON | UC_NOT_RESET);
-}
-
 /* Sources then gates, high byte first. A chip with few sources takes their number in one byte. */
 static enum status send_resolution(struct session *session)
 {
@@ -24,20 +17,9 @@ static enum status send_resolution(struct session *session)
     return session_write(session, UC_RESOLUTION, bytes + sizeof bytes - length, length);
 }
 
-static uint8_t data_interval(const struct panel *panel, const struct waveform *waveform)
-{
-    const struct data_interval *usual = &panel->chip->data_interval;
-    if (waveform->mode == MODE_BWR)
-        return panel_init_byte(panel, UC_DATA_INTERVAL, 0, usual->three_colour);
-    const uint8_t interval = panel_init_byte(panel, UC_DATA_INTERVAL, 0, usual->two_colour);
-    if (waveform->update == UPDATE_FULL)
-        return interval;
-    return (uint8_t)((interval & ~usual->border_mask) | usual->floating_border);
-}
-
 static enum status send_data_interval(struct session *session, const struct waveform *waveform)
 {
-    const uint8_t bytes[] = {data_interval(session->panel, waveform),
+    const uint8_t bytes[] = {uc_data_interval(session->panel, waveform),
                              panel_init_byte(session->panel, UC_DATA_INTERVAL, 1,
                                              session->chip->data_interval.second_byte)};
     return session_write(session, UC_DATA_INTERVAL, bytes,
@@ -48,18 +30,21 @@ struct pixel_coding uc_pixel_coding(const struct panel *panel, const struct wave
 {
     return (struct pixel_coding){
         waveform->mode == MODE_BWR,
-        data_interval(panel, waveform) >> panel->chip->data_interval.polarity_shift & 3};
+        uc_data_interval(panel, waveform) >> panel->chip->data_interval.polarity_shift & 3};
 }
 
 enum status uc_load(struct session *session, const struct compiled *compiled,
-                    const uint8_t *panel_setting, size_t length)
+                    enum table_origin origin, const uint8_t *panel_setting, size_t length)
 {
     const size_t table_count = session->chip->format->table_count;
-    TRY(driver_send_tables(session, &compiled->tables, table_count, compiled->tables.count));
+    /* A chip that stores no VCOM does not store the other supplies and the rate either. */
+    if (origin == FROM_REGISTERS || !session->chip->stores_vcom)
+        TRY(driver_send_tables(session, &compiled->tables, table_count, compiled->tables.count));
     TRY(session_write(session, UC_PANEL_SETTING, panel_setting, length));
     TRY(send_resolution(session));
     TRY(send_data_interval(session, compiled->waveform));
-    return driver_send_tables(session, &compiled->tables, 0, table_count);
+    return driver_send_tables(session, &compiled->tables, 0,
+                              origin == FROM_REGISTERS ? table_count : 0);
 }
 
 enum status uc_read_temperature(struct session *session, uint8_t bytes[2])
@@ -68,11 +53,27 @@ enum status uc_read_temperature(struct session *session, uint8_t bytes[2])
     return session_read_more(session, bytes, 2);
 }
 
-enum status uc_start_refresh(struct session *session, const struct waveform *waveform)
+enum status uc_start_refresh(struct session *session, const struct waveform *waveform,
+                             enum table_origin origin)
 {
     (void)waveform;
+    (void)origin;
     TRY(session_run(session, UC_POWER_ON));
     return session_write(session, UC_REFRESH, NULL, 0);
+}
+
+/* No datasheet or driver gives this order of commands; it is inferred. */
+enum status uc_sense_vcom(struct session *session, uint32_t seconds, uint8_t *code)
+{
+    uint8_t time = 0;
+    while (time + 1U < COUNT_OF(uc_sense_seconds) && uc_sense_seconds[time] < seconds)
+        time++;
+    TRY(session_run(session, UC_POWER_ON));
+    TRY(SESSION_SEND(session, UC_SENSE_VCOM,
+                     (uint8_t)(time << UC_SENSE_TIME_SHIFT | UC_SENSE_START)));
+    TRY(driver_await_sensing(session, seconds));
+    TRY(session_read(session, UC_READ_VCOM, code, 1));
+    return SESSION_SEND(session, UC_SENSE_VCOM, (uint8_t)(time << UC_SENSE_TIME_SHIFT));
 }
 
 enum status uc_power_down(struct session *session)
@@ -89,6 +90,7 @@ enum status uc_probe(struct session *session, struct probe_report *report, size_
     TRY(session_read_more(session, &supply, 1));
     TRY(session_read(session, UC_READ_REVISION, revision, revision_bytes));
 
+    report->supply_is_low = !(supply & UC_SUPPLY_NORMAL);
     report_flag(report, "busy", !(report->status & UC_STATUS_IDLE));
     report_flag(report, "supply_low", !(supply & UC_SUPPLY_NORMAL));
     report_flag(report, "power_on", report->status & UC_STATUS_POWER_ON);

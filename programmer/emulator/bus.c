@@ -1,5 +1,6 @@
 #include "programmer/emulator/bus.h"
 
+#include "programmer/emulator/store.h"
 #include "programmer/link/mpsse.h"
 
 static const struct wiring *wiring_of(const struct bus *bus)
@@ -42,11 +43,37 @@ static bool answer_bit(struct bus *bus)
     return bus->answer >> (word_bits(bus) - 1 - bus->bits) & 1;
 }
 
+static bool is_asserted(const struct bus *bus, enum signal signal)
+{
+    return wiring_of(bus)->pins[signal] && !is_high(bus, signal);
+}
+
+static bool flash_is_selected(const struct bus *bus)
+{
+    return is_asserted(bus, SIGNAL_FLASH) && flash_is_reachable(&bus->controller);
+}
+
+static void clock_flash(struct bus *bus)
+{
+    uint8_t answer;
+    if ((bus->outputs & MPSSE_DATA_OUT) && flash_answer(&bus->flash, &bus->controller, &answer))
+        unit_violation(bus->controller.unit, VIOLATION_CONTENTION,
+                       "the host drove SDA during the flash's answer");
+    bus->flash_shifted = (uint8_t)(bus->flash_shifted << 1 | ((bus->levels & MPSSE_DATA_OUT) != 0));
+    if (++bus->flash_bits == 8)
+        flash_take(&bus->flash, bus->flash_shifted);
+    bus->flash_bits %= 8;
+}
+
 bool bus_read_sda(struct bus *bus, int64_t now_ns)
 {
     bus->controller.now_ns = now_ns;
     if (unit_has_fault(bus->controller.unit, FAULT_DEAD_SDA))
         return true;
+    uint8_t byte;
+    if (flash_is_selected(bus) && !(bus->outputs & MPSSE_DATA_OUT) &&
+        flash_answer(&bus->flash, &bus->controller, &byte))
+        return byte >> (7 - bus->flash_bits) & 1;
     if (chip_has_sda(bus) && !(bus->outputs & MPSSE_DATA_OUT))
         return answer_bit(bus);
     return bus->levels & MPSSE_DATA_OUT;
@@ -126,6 +153,14 @@ void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
 
     if (changed & pins[SIGNAL_RESET])
         controller_set_reset_pin(&bus->controller, !is_high(bus, SIGNAL_RESET));
+    if (changed & pins[SIGNAL_VPP])
+        store_set_vpp(&bus->controller, is_asserted(bus, SIGNAL_VPP));
+    if (changed & pins[SIGNAL_FLASH]) {
+        bus->flash_bits = 0;
+        flash_deselect(&bus->flash, &bus->controller);
+    }
+    if ((changed & levels & MPSSE_SCK) && flash_is_selected(bus))
+        clock_flash(bus);
     if (changed & pins[SIGNAL_CS])
         change_select(bus, now_ns);
     if (is_high(bus, SIGNAL_CS))

@@ -4,6 +4,7 @@
 
 #include "programmer/emulator/bus_timing.h"
 #include "programmer/emulator/controller.h"
+#include "programmer/emulator/flash_model.h"
 
 struct bus {
     struct controller controller;
@@ -15,6 +16,10 @@ struct bus {
     bool word_is_data, has_answer;
     size_t words_since_select;
     bool was_read;
+
+    struct flash_model flash;
+    unsigned flash_bits;
+    uint8_t flash_shifted;
 };
 
 void bus_start(struct bus *bus, struct unit *unit, uint8_t *pixel_rows);

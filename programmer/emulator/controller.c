@@ -2,6 +2,7 @@
 
 #include "lutlang/chips/playback.h"
 #include "programmer/emulator/ink.h"
+#include "programmer/emulator/store.h"
 
 #include <string.h>
 
@@ -29,6 +30,13 @@ void controller_stay_busy(struct controller *c, int64_t duration_ns)
         c->busy_until_ns = MAX(c->busy_until_ns, c->now_ns) + duration_ns;
 }
 
+void controller_work(struct controller *c, int64_t duration_ns)
+{
+    controller_stay_busy(c, duration_ns);
+    if (unit_has_fault(c->unit, FAULT_BUSY_STUCK))
+        c->busy_until_ns = INT64_MAX;
+}
+
 static void stop_playing(struct controller *c, int64_t played_ns)
 {
     if (c->is_playing)
@@ -39,6 +47,7 @@ static void stop_playing(struct controller *c, int64_t played_ns)
 static void complete_work(struct controller *c)
 {
     stop_playing(c, INT64_MAX);
+    store_end_burn(c, INT64_MAX);
     if (c->rails_off_when_done && c->busy_until_ns != INT64_MAX)
         c->unit->rails_on = false;
     c->rails_off_when_done = false;
@@ -65,8 +74,10 @@ void controller_reset(struct controller *c)
 {
     struct unit *unit = c->unit;
     stop_playing(c, c->now_ns - c->play_start_ns);
+    /* The flash is a chip of its own, which the reset does not reach. */
+    store_end_burn(c, c->chip->command_set == COMMANDS_UC8159 ? INT64_MAX : c->now_ns);
     unit->is_asleep = unit->clock_on = unit->rails_on = false;
-    c->rails_off_when_done = c->is_measuring = c->is_in_window = false;
+    c->rails_off_when_done = c->is_measuring = c->is_in_window = c->is_in_program_mode = false;
     c->planes_complete = 0;
     c->supply_flags = 0;
     c->busy_until_ns = c->now_ns + STAND_IN_BUSY_NS;
@@ -225,7 +236,5 @@ void controller_play(struct controller *c, const struct table_set *tables)
     c->unit->refreshes++;
     c->is_playing = true;
     c->play_start_ns = c->busy_until_ns == INT64_MAX ? c->now_ns : MAX(c->busy_until_ns, c->now_ns);
-    controller_stay_busy(c, playing_time_ns(c));
-    if (unit_has_fault(c->unit, FAULT_BUSY_STUCK))
-        c->busy_until_ns = INT64_MAX;
+    controller_work(c, playing_time_ns(c));
 }

@@ -12,6 +12,18 @@
 /* For work whose length no source gives: a reset, reading the sensor, filling RAM. */
 #define STAND_IN_BUSY_NS (2 * NS_PER_MS)
 
+enum burn_effect { BURN_SETS_BITS, BURN_CLEARS_BITS, BURN_ERASES };
+
+enum { MAX_BURN_BYTES = 5832 };
+
+/* A write to the OTP or flash. With no length, none is under way. */
+struct burn {
+    enum burn_effect effect;
+    size_t address, length;
+    int64_t start_ns, duration_ns;
+    uint8_t data[MAX_BURN_BYTES];
+};
+
 struct controller {
     struct unit *unit;
     const struct chip *chip;
@@ -31,8 +43,12 @@ struct controller {
     struct schedule schedule;
     uint8_t *pixel_rows; /* lent by the emulator */
 
+    struct burn burn;
+    bool vpp_is_on, flash_is_stuck;
+    unsigned senses;
+
     unsigned planes_complete; /* UC: bit n for RAM plane n */
-    bool is_measuring, is_in_window;
+    bool is_measuring, is_in_window, is_in_program_mode;
     uint8_t supply_flags; /* SSD: the results of 0x14 and 0x15 */
 };
 
@@ -64,6 +80,8 @@ void controller_finish(struct controller *c);
 void controller_reset(struct controller *c);
 bool controller_is_busy(const struct controller *c);
 void controller_stay_busy(struct controller *c, int64_t duration_ns);
+/* The same, for the long work that the fault busy-stuck never lets end. */
+void controller_work(struct controller *c, int64_t duration_ns);
 void controller_sleep(struct controller *c);
 
 /* Bytes that were never written read as 0. */

@@ -57,10 +57,11 @@ void emulator_drop_answers(struct emulator *emulator)
     emulator->bytes_held_up = 0;
 }
 
-/* The fault strikes at the worst moment: in the middle of a refresh. */
+/* The fault strikes at the worst moment: in the middle of a refresh or a burn. */
 bool emulator_is_unplugged(const struct emulator *emulator)
 {
-    return unit_has_fault(emulator->unit, FAULT_UNPLUGGED) && emulator->bus.controller.is_playing;
+    const struct controller *c = &emulator->bus.controller;
+    return unit_has_fault(emulator->unit, FAULT_UNPLUGGED) && (c->is_playing || c->burn.length > 0);
 }
 
 enum port_result emulator_write(struct emulator *emulator, const uint8_t *bytes, size_t length)

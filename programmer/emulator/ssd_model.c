@@ -1,6 +1,7 @@
 /* The Solomon Systech controllers, after their datasheets' command tables. */
 #include "programmer/emulator/ink.h"
 #include "programmer/emulator/ssd_ram.h"
+#include "programmer/emulator/store.h"
 
 enum {
     SCAN_REVERSED = 0x01, /* in the third byte of 0x01 */
@@ -17,6 +18,14 @@ static void load_defaults(struct controller *c)
     REGISTER_SET(c, SSD_TEMPERATURE, 0x7F, 0xF0);
     REGISTER_SET(c, SSD_SEQUENCE, 0xFF);
     ssd_ram_load_defaults(c);
+    const struct unit *unit = c->unit;
+    if (!unit->settings.map)
+        return;
+    register_set(c, SSD_OPTIONS, &unit->store[extra_address(unit, EXTRA_OPTIONS)],
+                 SSD_OPTION_BYTES);
+    register_set(c, SSD_USER_ID, &unit->store[extra_address(unit, EXTRA_USER_ID)],
+                 SSD_USER_ID_BYTES);
+    register_set(c, SSD_VCOM, &unit->store[vcom_address(unit)], 1);
 }
 
 static void sense_temperature(struct controller *c)
@@ -30,10 +39,55 @@ static void sense_temperature(struct controller *c)
     controller_stay_busy(c, STAND_IN_BUSY_NS);
 }
 
-/* The emulated unit has nothing stored, so loading leaves no table. */
-static void load_stored(struct controller *c)
+/* Which of the two VCOMs wins is unknown. Here the waveform's does, unless it is 0. */
+static bool load_stored(struct controller *c, bool is_mode_2)
 {
-    c->unit->registers[SSD_TABLE] = (struct table){0};
+    const int32_t bits =
+        register_byte(c, SSD_TEMPERATURE, 0) << 4 | register_byte(c, SSD_TEMPERATURE, 1) >> 4;
+    struct table_set set = {0};
+    if (!store_load(c->unit, (bits ^ 0x800) - 0x800, is_mode_2 ? UPDATE_PARTIAL : UPDATE_FULL,
+                    &set))
+        return false;
+    for (const struct table *table = set.tables; table < set.tables + set.count; table++)
+        if (table->command != SSD_VCOM || table->bytes[0] != 0)
+            register_set(c, table->command, table->bytes, table->length);
+    return true;
+}
+
+static void burn(struct controller *c, uint8_t opcode)
+{
+    const struct unit *unit = c->unit;
+    uint8_t staged[EXTRA_VCOM];
+    for (size_t i = 0; i < sizeof staged; i++)
+        staged[i] = i < EXTRA_USER_ID ? register_byte(c, SSD_OPTIONS, i)
+                                      : register_byte(c, SSD_USER_ID, i - EXTRA_USER_ID);
+    if (!unit->settings.map || opcode == SSD_BURN_INITIAL_CODE)
+        unit_violation(c->unit, VIOLATION_BURN, "%s, whose effect is unknown",
+                       command_label(c->chip, opcode).text);
+    else if (opcode == SSD_BURN_WAVEFORMS)
+        store_burn_otp(c, 0, unit->ram[SSD_BW_PLANE], unit->settings.map->bytes);
+    else if (opcode == SSD_BURN_OPTIONS)
+        store_burn_otp(c, extra_address(unit, EXTRA_OPTIONS), staged, sizeof staged);
+    else
+        store_burn_otp(c, vcom_address(unit), unit->registers[SSD_VCOM].bytes, 1);
+}
+
+static void sense_vcom(struct controller *c)
+{
+    const uint8_t setting = register_byte(c, SSD_SENSE_DURATION, 0);
+    if (!(setting & SSD_SENSE_ENABLE))
+        unit_violation(c->unit, VIOLATION_PRECONDITION, "VCOM was sensed without bit 6 of 29h set");
+    const uint8_t code = store_sense_vcom(c, ((setting & 0x0F) + 1) * NS_PER_S);
+    register_set(c, SSD_VCOM, &code, 1);
+}
+
+/* A stand-in for the unpublished algorithm: the low half of the image's CRC-32. */
+static void compute_crc(struct controller *c)
+{
+    const struct store_map *map = c->unit->settings.map;
+    const uint32_t crc = host_checksum(c->unit->store, map ? map->bytes : 0);
+    REGISTER_SET(c, SSD_READ_CRC, (uint8_t)(crc >> 8), (uint8_t)crc);
+    controller_stay_busy(c, STAND_IN_BUSY_NS);
 }
 
 static uint8_t displayed_bit(const struct controller *c, size_t plane, size_t x, size_t y)
@@ -98,10 +152,12 @@ static void run_sequence(struct controller *c)
     }
     if (steps & SSD_SENSE_TEMPERATURE)
         sense_temperature(c);
-    if (steps & SSD_LOAD_STORED)
-        load_stored(c);
-    if (steps & SSD_DISPLAY)
+    const bool has_table = !(steps & SSD_LOAD_STORED) || load_stored(c, steps & SSD_MODE_2);
+    if ((steps & SSD_DISPLAY) && has_table)
         display(c, steps & SSD_MODE_2);
+    else if (steps & SSD_DISPLAY)
+        unit_violation(unit, VIOLATION_PRECONDITION,
+                       "a refresh for which no stored waveform matches");
     c->rails_off_when_done = (steps & SSD_ANALOG_OFF) && unit->rails_on;
     if (c->rails_off_when_done)
         controller_stay_busy(c, c->chip->power_off_ms * NS_PER_MS);
@@ -121,9 +177,13 @@ static void on_command(struct controller *c, uint8_t opcode)
     case SSD_BURN_VCOM:
     case SSD_BURN_WAVEFORMS:
     case SSD_BURN_OPTIONS:
-        unit_violation(c->unit, VIOLATION_BURN, "%s without VPP",
-                       command_label(c->chip, opcode).text);
-        controller_stay_busy(c, STAND_IN_BUSY_NS);
+        burn(c, opcode);
+        break;
+    case SSD_SENSE_VCOM:
+        sense_vcom(c);
+        break;
+    case SSD_COMPUTE_CRC:
+        compute_crc(c);
         break;
     default:
         break;
@@ -170,6 +230,8 @@ static uint8_t on_read(struct controller *c, uint8_t opcode, size_t index)
         return register_byte(c, SSD_USER_ID, index);
     case SSD_READ_STATUS:
         return SSD_CHIP_ID | c->supply_flags | (controller_is_busy(c) ? SSD_STATUS_BUSY : 0);
+    case SSD_READ_CRC:
+        return register_byte(c, SSD_READ_CRC, index);
     case SSD_READ_TABLE:
         return register_byte(c, SSD_TABLE, index);
     default:

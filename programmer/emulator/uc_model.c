@@ -1,10 +1,12 @@
 /* The UltraChip controllers, after their datasheets' command tables. */
+#include "programmer/emulator/store.h"
 #include "programmer/emulator/uc_ram.h"
 
 enum {
     ONLY_CHANGES = 0x80,        /* DFV_EN, in the first byte of R16h */
     UC8159_OWN_SUPPLIES = 0x07, /* in the first byte of R01h */
     UC8159_VCOM_FLOATS = 0x08,
+    FIXED_TEMPERATURE = 0x02, /* in RE0h */
 };
 
 static bool is_uc8159(const struct controller *c)
@@ -42,6 +44,46 @@ static const char *missing_supply(const struct controller *c)
     return NULL;
 }
 
+static int32_t temperature_mc(const struct controller *c)
+{
+    if (!is_uc8159(c) && (register_byte(c, UC_CASCADE, 0) & FIXED_TEMPERATURE))
+        return 1000 * ((register_byte(c, UC_FORCE_TEMPERATURE, 0) ^ 0x80) - 0x80);
+    return c->unit->settings.temperature_mc;
+}
+
+static void burn(struct controller *c)
+{
+    if (!c->is_in_program_mode || !c->unit->settings.map)
+        unit_violation(c->unit, VIOLATION_BURN, "%s %s", command_label(c->chip, UC_BURN).text,
+                       c->is_in_program_mode ? "on a chip whose OTP is not modelled"
+                                             : "outside program mode");
+    else
+        store_burn_otp(c, 0, c->unit->ram[0], c->unit->settings.map->bytes);
+}
+
+static void sense_vcom(struct controller *c, uint8_t setting)
+{
+    if (!c->unit->rails_on) {
+        unit_violation(c->unit, VIOLATION_PRECONDITION, "VCOM was sensed with the rails off");
+        return;
+    }
+    const uint8_t code =
+        store_sense_vcom(c, uc_sense_seconds[setting >> UC_SENSE_TIME_SHIFT & 3] * NS_PER_S);
+    register_set(c, UC_READ_VCOM, &code, 1);
+}
+
+static uint8_t stored_byte(const struct controller *c, size_t address)
+{
+    return address < store_size(c->chip) ? c->unit->store[address] : 0xFF;
+}
+
+static uint8_t read_otp(struct controller *c, size_t index)
+{
+    if (index == 0 && !c->is_in_program_mode)
+        unit_violation(c->unit, VIOLATION_PRECONDITION, "the OTP was read outside program mode");
+    return index == 0 ? 0x00 : stored_byte(c, index - 1); /* a dummy comes first */
+}
+
 static void refresh(struct controller *c, struct area area, bool only_changes)
 {
     if (c->is_playing)
@@ -54,9 +96,14 @@ static void refresh(struct controller *c, struct area area, bool only_changes)
         !(register_byte(c, UC_PANEL_SETTING, 0) & UC_TWO_COLOUR),
         register_byte(c, UC_DATA_INTERVAL, 0) >> c->chip->data_interval.polarity_shift & 3};
     c->player = chip_in_mode(c->chip, coding.three_colour ? MODE_BWR : MODE_BW);
-    struct table_set tables = {0};
-    if (plays_registers(c))
-        controller_register_tables(c, &tables);
+    /* Whether the registers or the store win where both give a setting is unknown. Here the store
+     * does. */
+    struct table_set tables;
+    controller_register_tables(c, &tables);
+    const struct store_map *map = c->unit->settings.map;
+    if (!plays_registers(c) &&
+        !(map && store_load(c->unit, store_step_of(map, temperature_mc(c)), UPDATE_FULL, &tables)))
+        tables.count = 0;
     uc_choose_rows(c, area, coding, only_changes && !coding.three_colour);
     c->planes_complete = 0;
     controller_play(c, &tables);
@@ -109,9 +156,7 @@ static void on_command(struct controller *c, uint8_t opcode)
         c->is_in_window = opcode == UC_WINDOW_IN;
         break;
     case UC_BURN:
-        unit_violation(c->unit, VIOLATION_BURN, "%s without VPP",
-                       command_label(c->chip, opcode).text);
-        controller_stay_busy(c, STAND_IN_BUSY_NS);
+        burn(c);
         break;
     default:
         break;
@@ -140,7 +185,13 @@ static void enter_sleep(struct controller *c, uint8_t code)
 
 static void on_data(struct controller *c, uint8_t opcode, size_t index, uint8_t byte)
 {
-    if (opcode == UC_WRITE_OLD || (opcode == UC_WRITE_NEW && !is_uc8159(c)))
+    if (opcode == UC_WRITE_OLD && c->is_in_program_mode)
+        c->unit->ram[0][index % c->unit->ram_bytes] = byte;
+    else if (opcode == UC_PROGRAM_MODE)
+        c->is_in_program_mode |= byte == UC_CHECK_CODE;
+    else if (opcode == UC_SENSE_VCOM && (byte & UC_SENSE_START))
+        sense_vcom(c, byte);
+    else if (opcode == UC_WRITE_OLD || (opcode == UC_WRITE_NEW && !is_uc8159(c)))
         uc_ram_write(c, opcode == UC_WRITE_NEW, uc_active_area(c), index, byte);
     else if (c->command->flags & COMMAND_STREAM)
         write_in_window(c, opcode, index, byte);
@@ -176,6 +227,13 @@ static uint8_t on_read(struct controller *c, uint8_t opcode, size_t index)
         return temperature_byte(c, index);
     case UC_READ_LOW_POWER:
         return unit_has_fault(c->unit, FAULT_LOW_SUPPLY) ? 0x00 : UC_SUPPLY_NORMAL;
+    case UC_READ_REVISION:
+        return c->unit->settings.map ? stored_byte(c, c->unit->settings.map->version_at + index)
+                                     : 0xFF;
+    case UC_READ_VCOM:
+        return register_byte(c, UC_READ_VCOM, 0);
+    case UC_READ_OTP:
+        return read_otp(c, index);
     case UC_READ_STATUS:
         return status_byte(c);
     default:

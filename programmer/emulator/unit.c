@@ -2,12 +2,15 @@
 
 #include "lutlang/base/source.h"
 #include "programmer/emulator/controller.h"
+#include "programmer/emulator/store.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-const char *const fault_names[] = {"busy-stuck", "dead-sda", "unplugged", "low-supply", NULL};
+const char *const fault_names[] = {"busy-stuck",  "dead-sda",   "unplugged",
+                                   "low-supply",  "stuck-bit",  "no-vpp",
+                                   "noisy-sense", "power-loss", NULL};
 
 const char *const violation_names[] = {
     "clock",        "setup-hold", "contention",   "framing", "while-busy",
@@ -18,7 +21,8 @@ struct unit_settings unit_default_settings(void)
     return (struct unit_settings){.wiring = wiring_default(),
                                   .adapter = {&adapter_types[0], 0},
                                   .serial = "SIM0001",
-                                  .temperature_mc = 25000};
+                                  .temperature_mc = ROOM_TEMPERATURE_MC,
+                                  .vcom_mv = -1400};
 }
 
 static enum status furnish(struct unit *unit, const struct source *panel_source,
@@ -40,8 +44,15 @@ static enum status furnish(struct unit *unit, const struct source *panel_source,
     unit->ram[1] = arena_array(arena, unit->ram_bytes, 1);
     unit->darkness = arena_array(arena, unit_pixels(unit), 1);
     unit->redness = arena_array(arena, unit_pixels(unit), 1);
-    if (!unit->registers || !unit->ram[0] || !unit->ram[1] || !unit->darkness || !unit->redness)
+    unit->store = arena_array(arena, store_size(chip), 1);
+    if (!unit->store || !unit->registers || !unit->ram[0] || !unit->ram[1] || !unit->darkness ||
+        !unit->redness)
         return FAIL_NO_MEMORY(diags);
+
+    if (!unit->settings.map)
+        unit->settings.map = chip->store;
+    if (chip->store)
+        memset(unit->store, chip->store->erased, store_size(chip));
 
     struct controller controller;
     controller_start(&controller, unit);

@@ -7,7 +7,17 @@
 #include "lutlang/panel.h"
 #include "programmer/link/wiring.h"
 
-enum fault { FAULT_BUSY_STUCK, FAULT_DEAD_SDA, FAULT_UNPLUGGED, FAULT_LOW_SUPPLY, FAULT_COUNT };
+enum fault {
+    FAULT_BUSY_STUCK,
+    FAULT_DEAD_SDA,
+    FAULT_UNPLUGGED,
+    FAULT_LOW_SUPPLY,
+    FAULT_STUCK_BIT,
+    FAULT_NO_VPP,
+    FAULT_NOISY_SENSE,
+    FAULT_POWER_LOSS,
+    FAULT_COUNT
+};
 
 extern const char *const fault_names[];
 
@@ -40,7 +50,9 @@ struct unit_settings {
     struct adapter_port adapter;
     char serial[MAX_SERIAL_BYTES];
     int32_t temperature_mc;
-    unsigned faults; /* bit n for enum fault n */
+    int32_t vcom_mv;             /* that suits its glass at the panel's usual gate rail */
+    const struct store_map *map; /* the layout that its chip really has; NULL for the first */
+    unsigned faults;             /* bit n for enum fault n */
 };
 
 struct unit {
@@ -54,6 +66,11 @@ struct unit {
     size_t ram_stride, ram_bytes;
     bool is_asleep, clock_on, rails_on;
 
+    /* The OTP or flash. */
+    uint8_t *store;
+    uint32_t stuck_address;
+    uint8_t stuck_mask;
+
     /* The glass, 0 to 255 for each pixel. */
     uint8_t *darkness, *redness;
 
@@ -66,7 +83,7 @@ struct unit {
 /* At 25 C, on an FT232H with the default wiring, and without faults. */
 struct unit_settings unit_default_settings(void);
 
-/* A unit just powered up, showing white. It keeps its own copy of the panel. */
+/* A blank unit just powered up, showing white. It keeps its own copy of the panel. */
 enum status unit_new(const struct source *panel_source, const struct unit_settings *settings,
                      struct unit **out, struct diags *diags);
 void unit_free(struct unit *unit);

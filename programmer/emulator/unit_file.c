@@ -3,6 +3,7 @@
 #include "lutlang/base/file.h"
 #include "lutlang/base/json_read.h"
 #include "lutlang/base/source.h"
+#include "programmer/emulator/store.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -79,6 +80,8 @@ void unit_put_summary(const struct unit *unit, struct json_writer *json, cJSON *
     json_put_string(json, object, "pins", buffer_text(&pins));
     buffer_free(&pins);
     json_put_number(json, object, "temperature_c", settings->temperature_mc / 1e3);
+    json_put_number(json, object, "true_vcom_v", settings->vcom_mv / 1e3);
+    json_put_string(json, object, "layout", settings->map ? settings->map->layout : NULL);
     cJSON *faults = json_put_array(json, object, "faults");
     for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
         if (unit_has_fault(unit, fault))
@@ -110,6 +113,9 @@ enum status unit_save(const struct unit *unit, const char *path, struct diags *d
         if (unit->registers[command].length > 0)
             put_memory(&json, registers, label_printf("%02X", command).text,
                        unit->registers[command].bytes, unit->registers[command].length);
+    put_memory(&json, root, "store", unit->store, store_size(unit->panel->chip));
+    json_put_number(&json, root, "stuck_address", unit->stuck_address);
+    json_put_number(&json, root, "stuck_mask", unit->stuck_mask);
     put_memory(&json, root, "ram0", unit->ram[0], unit->ram_bytes);
     put_memory(&json, root, "ram1", unit->ram[1], unit->ram_bytes);
     put_memory(&json, root, "darkness", unit->darkness, unit_pixels(unit));
@@ -141,6 +147,7 @@ static enum status read_settings(struct json_reader *json, struct unit_settings 
     settings->wiring.is_three_wire = json_choice(json, json_required(json, root, "bus"), bus_names);
     settings->temperature_mc =
         json_milli(json, json_required(json, root, "temperature_c"), -128, 127);
+    settings->vcom_mv = json_milli(json, json_required(json, root, "true_vcom_v"), -10, 0);
     const cJSON *faults = json_array(json, json_required(json, root, "faults"));
     for (const cJSON *item = faults ? faults->child : NULL; item; item = item->next)
         settings->faults |= BIT(json_choice(json, item, fault_names));
@@ -190,6 +197,13 @@ static void read_state(struct json_reader *json, struct unit *unit)
     unit->burns = required_count(json, root, "burns");
     read_violations(json, unit);
     read_registers(json, unit);
+    const cJSON *layout = json_required(json, root, "layout");
+    if (layout && !cJSON_IsNull(layout))
+        store_layout_named(unit->panel->chip, json_string(json, layout), json_place(json, layout),
+                           &unit->settings.map, json->diags);
+    unit->stuck_address = required_count(json, root, "stuck_address");
+    unit->stuck_mask = (uint8_t)required_count(json, root, "stuck_mask");
+    read_whole_memory(json, root, "store", unit->store, store_size(unit->panel->chip));
     read_whole_memory(json, root, "ram0", unit->ram[0], unit->ram_bytes);
     read_whole_memory(json, root, "ram1", unit->ram[1], unit->ram_bytes);
     read_whole_memory(json, root, "darkness", unit->darkness, unit_pixels(unit));
@@ -199,9 +213,11 @@ static void read_state(struct json_reader *json, struct unit *unit)
 static enum status read_unit(struct json_reader *json, struct unit **out)
 {
     static const char *const keys[] = {
-        "schema",    "format",     "panel",         "adapter", "serial",    "bus",      "pins",
-        "faults",    "asleep",     "temperature_c", "burns",   "refreshes", "rails_on", "clock_on",
-        "registers", "violations", "ram0",          "ram1",    "darkness",  "redness",  NULL};
+        "schema",     "format",   "panel",       "adapter",       "serial", "bus",
+        "pins",       "faults",   "asleep",      "temperature_c", "burns",  "refreshes",
+        "rails_on",   "clock_on", "registers",   "violations",    "ram0",   "ram1",
+        "darkness",   "redness",  "true_vcom_v", "layout",        "store",  "stuck_address",
+        "stuck_mask", NULL};
     const char *format = cJSON_GetStringValue(json_optional(json->root, "format"));
     if (!format || strcmp(format, FORMAT_NAME) != 0)
         return ST_FAILED;

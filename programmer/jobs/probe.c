@@ -10,16 +10,26 @@ void report_no_read_path(const struct session *session, uint8_t status, enum sev
              status, bus_names[session->link.wiring.is_three_wire], consequence);
 }
 
+static enum status wake_and_read_status(struct session *session, uint8_t *status)
+{
+    bool is_plausible;
+    TRY(driver_wake(session));
+    TRY(driver_read_status(session, status, &is_plausible));
+    if (!is_plausible)
+        report_no_read_path(session, *status, SEVERITY_ERROR, "");
+    return is_plausible ? ST_OK : ST_DEVICE;
+}
+
+enum status wake_for_reading(struct session *session)
+{
+    uint8_t status;
+    return wake_and_read_status(session, &status);
+}
+
 enum status job_probe(struct session *session, struct probe_report *report)
 {
     *report = (struct probe_report){0};
-    bool is_plausible;
-    TRY(driver_wake(session));
-    TRY(driver_read_status(session, &report->status, &is_plausible));
-    if (!is_plausible) {
-        report_no_read_path(session, report->status, SEVERITY_ERROR, "");
-        return ST_DEVICE;
-    }
+    TRY(wake_and_read_status(session, &report->status));
     TRY(session->driver->prepare(session, &report->temperature_mc));
     return session->driver->probe(session, report);
 }

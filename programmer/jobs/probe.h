@@ -6,6 +6,9 @@
 /* Asks the controller all that it can tell about itself. The glass is not driven. */
 enum status job_probe(struct session *session, struct probe_report *report);
 
+/* Resets and starts the chip, and fails unless it can be read. */
+enum status wake_for_reading(struct session *session);
+
 /* Explains a status of all zeros or all ones; `consequence` ends the message. */
 void report_no_read_path(const struct session *session, uint8_t status, enum severity severity,
                          const char *consequence);

@@ -6,6 +6,16 @@ enum status replay_check(const struct chip *chip, const struct replay_request *r
     enum status status = ST_OK;
     for (size_t i = 0; i < request->trace->count; i++) {
         const struct trace_step *step = &request->trace->steps[i];
+        if (step->placeholder != PLACEHOLDER_NONE)
+            return FAIL_AT(
+                diags, step->place,
+                "a trace with a placeholder is a burn sequence, for 'otp burn --sequence'");
+        if (step->kind == TRACE_VPP_ON &&
+            (!request->may_burn || chip->command_set == COMMANDS_UC8159)) {
+            diag_add(diags, SEVERITY_ERROR, step->place, "%s",
+                     request->may_burn ? VPP_HAZARD : "VPP is for burning; give --yes to apply it");
+            status = ST_REFUSED;
+        }
         if ((step->kind != TRACE_WRITE && step->kind != TRACE_READ) ||
             !chip_command_burns(chip, step->command))
             continue;
@@ -31,8 +41,6 @@ static enum status play(struct session *session, const struct replay_request *re
     const struct trace_step *step = result->step;
     if (step->kind == TRACE_WAIT)
         return session_wait(session, request->wait_timeout_ms, &result->busy_ms);
-    if (step->kind == TRACE_WRITE && request->may_burn)
-        return session_write_burn(session, step->command, step->data, step->length);
 
     uint8_t *answer = NULL;
     if (step->kind == TRACE_READ || step->kind == TRACE_READ_MORE) {
@@ -40,7 +48,8 @@ static enum status play(struct session *session, const struct replay_request *re
         if (!answer)
             return FAIL_NO_MEMORY(session->diags);
     }
-    return session_play(session, step, request->wait_timeout_ms, answer);
+    return (request->may_burn ? session_play_burn : session_play)(session, step,
+                                                                  request->wait_timeout_ms, answer);
 }
 
 enum status job_replay(struct session *session, const struct replay_request *request,

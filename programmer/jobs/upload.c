@@ -11,6 +11,8 @@ enum {
     /* Bounds the wait when the rate is unknown: the slowest that any SSD datasheet allows. */
     SLOWEST_FRAME_MS = 40,
     MAX_REFRESH_WAIT_MS = 3600000,
+    /* A store may hold anything; the slowest target panel takes 43 s. */
+    STORED_REFRESH_WAIT_MS = 60000,
     /* Public timings run up to 10 % over nominal, so only much more than that is suspicious. */
     MISMATCH_PERCENT = 25,
     MISMATCH_MS = 150,
@@ -75,7 +77,7 @@ static void note_vcom(const struct session *session, const struct compiled *comp
     else if (!session->chip->stores_vcom)
         diag_add(session->diags, SEVERITY_NOTE, NOWHERE,
                  "the %s is not known to load a stored VCOM, and starts at %s; give this unit's "
-                 "own with --vcom",
+                 "own with --vcom ('vcom read' and 'vcom sense' find it)",
                  session->chip->name, vcom.text);
 }
 
@@ -113,7 +115,8 @@ static double predict_ms(const struct session *session, const struct compiled *c
     return round(ms * 10) / 10;
 }
 
-static enum status judge_times(const struct session *session, struct refresh_times times)
+static enum status judge_times(const struct session *session, enum table_origin origin,
+                               struct refresh_times times)
 {
     if (times.measured_ms == 0)
         return FAIL(session->diags, ST_DEVICE,
@@ -123,24 +126,28 @@ static enum status judge_times(const struct session *session, struct refresh_tim
     const double error_ms = fabs(times.measured_ms - times.predicted_ms);
     if (error_ms > MISMATCH_MS && error_ms > times.predicted_ms * MISMATCH_PERCENT / 100)
         diag_add(session->diags, SEVERITY_WARNING, NOWHERE,
-                 "the refresh took %s against a predicted %s; the chip may be playing its stored "
-                 "waveform, or running at another frame rate",
+                 "the refresh took %s against a predicted %s; %s, or the chip runs at another "
+                 "frame rate",
                  time_label(llround(times.measured_ms * 1000)).text,
-                 time_label(llround(times.predicted_ms * 1000)).text);
+                 time_label(llround(times.predicted_ms * 1000)).text,
+                 origin == FROM_STORE ? "the store holds another waveform or none"
+                                      : "the chip may be playing its stored waveform");
     return ST_OK;
 }
 
 static enum status refresh(struct session *session, const struct compiled *compiled,
-                           struct refresh_times *times)
+                           enum table_origin origin, struct refresh_times *times)
 {
     const uint64_t frames = schedule_frames(compiled->target.chip->format, &compiled->schedule);
     times->predicted_ms = predict_ms(session, compiled);
     const double expected_ms =
         isnan(times->predicted_ms) ? (double)frames * SLOWEST_FRAME_MS : times->predicted_ms;
-    const double timeout_ms = MIN(2 * expected_ms + SHORT_WAIT_MS, (double)MAX_REFRESH_WAIT_MS);
-    TRY(session->driver->start_refresh(session, compiled->waveform));
+    const double timeout_ms =
+        MIN(2 * expected_ms + (origin == FROM_STORE ? STORED_REFRESH_WAIT_MS : SHORT_WAIT_MS),
+            (double)MAX_REFRESH_WAIT_MS);
+    TRY(session->driver->start_refresh(session, compiled->waveform, origin));
     TRY(session_wait(session, (uint32_t)timeout_ms, &times->measured_ms));
-    return judge_times(session, *times);
+    return judge_times(session, origin, *times);
 }
 
 enum status job_upload(struct session *session, const struct upload_request *request,
@@ -150,8 +157,9 @@ enum status job_upload(struct session *session, const struct upload_request *req
     TRY(driver_wake(session));
     TRY(find_temperature(session, request, report));
     TRY(choose_band(session, request->build, report));
-    note_vcom(session, report->compiled);
-    TRY(session->driver->load(session, report->compiled));
+    if (request->origin == FROM_REGISTERS || !session->chip->stores_vcom)
+        note_vcom(session, report->compiled);
+    TRY(session->driver->load(session, report->compiled, request->origin));
     TRY(send_frame(session, report->compiled->waveform, request));
-    return refresh(session, report->compiled, &report->times);
+    return refresh(session, report->compiled, request->origin, &report->times);
 }

@@ -7,6 +7,7 @@
 
 struct upload_request {
     const struct build *build; /* of one waveform, for the session's panel */
+    enum table_origin origin;  /* from the store, the source only says what to expect */
     bool has_temperature;      /* otherwise the panel's sensor is read */
     int32_t temperature_mc;
     const uint8_t *old_frame, *new_frame; /* enum ink for each pixel */

@@ -180,6 +180,26 @@ enum status link_read(struct link *link, const uint8_t *command, uint8_t *data, 
     return ST_OK;
 }
 
+/* A long answer is safe here, because nothing but the deselecting follows it in the batch. */
+enum status link_flash(struct link *link, const uint8_t *bytes, size_t length, uint8_t *answer,
+                       size_t answer_length)
+{
+    struct batch *batch = &link->batch;
+    const pin_set select = link->wiring.pins[SIGNAL_FLASH];
+    const struct bus_timing *timing = &link->chip->read_timing;
+    batch_set_divisor(batch, answer_length > 0 ? link->read_divisor : link->write_divisor);
+    batch_set_pins(batch, with_pins(batch->levels, select, false), batch->outputs | MPSSE_DATA_OUT,
+                   timing->cs_setup_ns);
+    batch_write_bytes(batch, bytes, length);
+    if (answer_length > 0) {
+        batch_set_pins(batch, batch->levels, with_pins(batch->outputs, MPSSE_DATA_OUT, false), 0);
+        batch_read_bytes(batch, answer_length);
+    }
+    batch_set_pins(batch, batch->levels, batch->outputs, timing->cs_hold_ns);
+    batch_set_pins(batch, batch->levels | select, batch->outputs, cs_high_ns(link->chip));
+    return answer_length > 0 ? batch_exchange(batch, answer, answer_length) : ST_OK;
+}
+
 enum status link_poll_busy(struct link *link, bool *is_busy)
 {
     bool is_high;

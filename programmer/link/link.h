@@ -37,6 +37,10 @@ void link_set_signal(struct link *link, enum signal signal, bool is_high);
 /* Without a `command`, reads the answer to the one before. */
 enum status link_read(struct link *link, const uint8_t *command, uint8_t *data, size_t length);
 
+/* One transfer on the flash select: plain bytes out, then any answer, of up to 16 KiB. */
+enum status link_flash(struct link *link, const uint8_t *bytes, size_t length, uint8_t *answer,
+                       size_t answer_length);
+
 /* Returns once all that is queued has reached the pins. */
 enum status link_poll_busy(struct link *link, bool *is_busy);
 

@@ -9,7 +9,7 @@ static const char *source_for(const struct chip *chip, enum mode mode,
     static struct buffer text;
     static struct decompile_item item;
     struct diags diags = {0};
-    item = (struct decompile_item){"Panel::lut full", "array x\nin y.c", mode, *tables};
+    item = (struct decompile_item){"Panel::lut full", "array x\nin y.c", mode, *tables, 0};
     buffer_truncate(&text, 0);
     if (decompile((struct target){chip, NULL}, &item, 1, &text, &diags) != ST_OK)
         fail_msg("%s: %s", chip->name, messages(&diags));
@@ -66,9 +66,10 @@ static void a_tidy_table_reads_as_a_person_would_write_it(void **state)
                         "chip uc8151\n"
                         "\n"
                         "# Decompiled from array x?in y.c.\n"
-                        "# As found: 68 frames at 100Hz, 680ms.\n"
                         "waveform Panel_lut_full {\n"
                         "    mode bw\n"
+                        "\n"
+                        "    # As found: 68 frames at 100Hz, 680ms.\n"
                         "    rate 100Hz\n"
                         "    rail vsh = 11V\n"
                         "    rail vsl = -11V\n"

@@ -100,8 +100,8 @@ static const char *findings_with(const char *target, const char *body,
 
 static const char *findings(const char *target, const char *body, enum status *status)
 {
-    return findings_with(target, body, &(struct check_settings){DEFAULT_BALANCE_LIMITS, NULL, 0},
-                         status);
+    return findings_with(target, body,
+                         &(struct check_settings){DEFAULT_BALANCE_LIMITS, NULL, 0, NULL}, status);
 }
 
 static void each_example_trips_and_its_neighbour_does_not(void **state)
@@ -140,7 +140,7 @@ static void an_imbalance_is_an_error_only_past_both_limits(void **state)
     findings(SSD, "drive bb { 189f vsl; 210f vsh }", &status);
     assert_int_equal(status, ST_FAILED);
 
-    const struct check_settings lenient = {{20, 30, 5}, NULL, 0};
+    const struct check_settings lenient = {{20, 30, 5}, NULL, 0, NULL};
     assert_string_equal(findings_with(SSD, "drive bb { 20f vsh }", &lenient, &status), "");
 }
 

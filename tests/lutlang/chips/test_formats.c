@@ -199,8 +199,9 @@ static void every_chip_is_complete(void **state)
             assert_non_null(chip_command(chip, set.tables[i].command));
             assert_false(chip_command_burns(chip, set.tables[i].command));
         }
-        for (size_t i = 0; i < OPERATION_COUNT; i++)
+        for (size_t i = 0; i < OPERATION_STORE_MAP; i++)
             assert_non_null(chip->backing[i].note);
+        assert_int_equal(chip->store != NULL, chip->backing[OPERATION_STORE_MAP].note != NULL);
     }
 }
 

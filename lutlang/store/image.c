@@ -1,0 +1,302 @@
+#include "lutlang/store/image.h"
+
+#include "lutlang/base/names.h"
+#include "lutlang/chips/settings.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { RANGE_BYTES = 3 };
+
+enum status store_layout_named(const struct chip *chip, const char *name, struct place place,
+                               const struct store_map **out, struct diags *diags)
+{
+    TRY(chip_require(chip, OPERATION_STORE_MAP, diags));
+    *out = chip->store;
+    if (!chip->store->other_layout)
+        return name ? FAIL_AT(diags, place, "the %s has only one layout", chip->name) : ST_OK;
+    const char *const names[] = {chip->store->layout, chip->store->other_layout->layout, NULL};
+    if (!name)
+        return FAIL(
+            diags, ST_INPUT,
+            "the %s's datasheet gives two OTP layouts, one byte apart, and which is right is "
+            "unknown; 'epdwave otp decode' tells from a factory-programmed part's dump, and "
+            "--layout %s or --layout %s then says so",
+            chip->name, names[0], names[1]);
+    const int index = name_lookup(names, name, "layout", place, diags);
+    if (index == 1)
+        *out = chip->store->other_layout;
+    return index < 0 ? ST_INPUT : ST_OK;
+}
+
+void image_erase(struct store_image *image, const struct chip *chip, const struct store_map *map)
+{
+    image->chip = chip;
+    image->map = map;
+    memset(image->bytes, map->erased, sizeof image->bytes);
+    memset(image->options, 0, sizeof image->options);
+}
+
+bool bytes_are_all(const uint8_t *bytes, size_t length, uint8_t value)
+{
+    for (size_t i = 0; i < length; i++)
+        if (bytes[i] != value)
+            return false;
+    return true;
+}
+
+bool store_holds(const struct store_image *image, enum setting setting)
+{
+    const struct field *field = setting_field(image->chip, setting);
+    for (const struct store_piece *piece = image->map->pieces; piece->length; piece++)
+        if (piece->command == field->command && field->offset >= piece->offset &&
+            field->offset < piece->offset + piece->length)
+            return true;
+    return field->mask == 0;
+}
+
+static size_t piece_address(const struct store_piece *piece, size_t slot)
+{
+    return piece->address + piece->stride * slot;
+}
+
+/* A register that `tables` lacks, which can only be VCOM, is stored as 0. */
+void image_put_slot(struct store_image *image, size_t slot, const struct table_set *tables)
+{
+    for (const struct store_piece *piece = image->map->pieces; piece->length; piece++) {
+        const struct table *table = tables_find(tables, piece->command);
+        uint8_t *bytes = &image->bytes[piece_address(piece, slot)];
+        for (size_t i = 0; i < piece->length; i++) {
+            const unsigned bits = table ? table->bytes[piece->offset + i] & piece->mask : 0U;
+            bytes[i] = (uint8_t)((piece->shift > 0 ? bytes[i] : 0U) | bits << piece->shift);
+        }
+    }
+}
+
+void image_get_slot(const struct store_image *image, size_t slot, struct table_set *tables)
+{
+    const struct chip *chip = image->chip;
+    struct schedule at_reset = {.sets_vcom = true};
+    struct table_set fallback;
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        at_reset.codes[setting] = setting_reset_code(chip, setting);
+    tables_encode(chip, &at_reset, &fallback);
+
+    for (const struct store_piece *piece = image->map->pieces; piece->length; piece++) {
+        const struct table *own = tables_find(tables, piece->command);
+        const struct table *usual = tables_find(&fallback, piece->command);
+        if (!usual)
+            continue;
+        struct table table = *usual;
+        if (own)
+            memcpy(table.bytes, own->bytes, MIN(own->length, table.length));
+        const uint8_t *stored = &image->bytes[piece_address(piece, slot)];
+        for (uint8_t *byte = &table.bytes[piece->offset];
+             byte < &table.bytes[piece->offset + piece->length]; byte++)
+            *byte = (uint8_t)((*byte & ~piece->mask) | (*stored++ >> piece->shift & piece->mask));
+        tables_put(tables, table.command, table.bytes, table.length);
+    }
+}
+
+uint8_t image_vcom_code(const struct store_image *image)
+{
+    const int slot =
+        image_slot_at(image, store_step_of(image->map, ROOM_TEMPERATURE_MC), UPDATE_FULL);
+    for (const struct store_piece *piece = image->map->pieces; piece->length; piece++)
+        if (piece->command == image->chip->rails[SETTING_VCOM].field.command && slot != NO_SLOT)
+            return image->bytes[piece_address(piece, (size_t)slot)] & piece->mask;
+    return 0;
+}
+
+enum status image_check_vcom(const struct store_image *image, uint16_t code, struct diags *diags)
+{
+    const struct target target = {image->chip, NULL};
+    for (const struct store_piece *piece = image->map->pieces; piece->length; piece++)
+        if (piece->command == image->chip->rails[SETTING_VCOM].field.command && code > piece->mask)
+            return FAIL(diags, ST_INPUT, "a VCOM of %s is beyond the %s that the %s's OTP can hold",
+                        code_label(target, SETTING_VCOM, code).text,
+                        code_label(target, SETTING_VCOM, piece->mask).text, image->chip->name);
+    return ST_OK;
+}
+
+void image_set_vcom(struct store_image *image, uint8_t code)
+{
+    const struct store_map *map = image->map;
+    for (const struct store_piece *piece = map->pieces; piece->length; piece++) {
+        if (piece->command != image->chip->rails[SETTING_VCOM].field.command)
+            continue;
+        for (enum update update = UPDATE_FULL; update <= UPDATE_PARTIAL; update++) {
+            for (int32_t step = store_steps(map).first; step <= store_steps(map).last; step++) {
+                const int slot = image_slot_at(image, step, update);
+                if (slot != NO_SLOT)
+                    image->bytes[piece_address(piece, (size_t)slot)] = code;
+            }
+        }
+        /* The slots that only pad the image out must be as safe as the one that they copy. */
+        for (size_t slot = 0; map->rule == FIRST_BELOW && slot < map->slots; slot++)
+            image->bytes[piece_address(piece, slot)] = code;
+    }
+    if (map->has_defaults && image->bytes[DEFAULTS_KEY_AT] == UC_CHECK_CODE)
+        image->bytes[DEFAULT_VCOM_AT] = code;
+}
+
+bool image_slot_is_partial(const struct store_image *image, size_t slot)
+{
+    return image->options[SSD_OPTION_MODES_AT + slot / 8] & BIT(slot % 8);
+}
+
+void image_mark_partial(struct store_image *image, size_t slot)
+{
+    image->options[SSD_OPTION_MODES_AT + slot / 8] |= (uint8_t)BIT(slot % 8);
+}
+
+/* An SSD's four version bytes have no stated order, and are taken as they are read, left to right.
+ */
+uint32_t image_version(const struct store_image *image)
+{
+    const struct store_map *map = image->map;
+    uint32_t version = 0;
+    for (size_t i = 0; i < map->version_bytes; i++)
+        version =
+            version << 8 | (map->rule == LAST_RANGE
+                                ? image->options[SSD_OPTION_VERSION_AT + i]
+                                : image->bytes[map->version_at + (map->version_bytes - 1U - i)]);
+    return version;
+}
+
+void image_set_version(struct store_image *image, uint32_t version)
+{
+    const struct store_map *map = image->map;
+    for (size_t i = 0; i < map->version_bytes; i++, version >>= 8)
+        *(map->rule == LAST_RANGE ? &image->options[SSD_OPTION_BYTES - 1 - i]
+                                  : &image->bytes[map->version_at + i]) = (uint8_t)version;
+}
+
+static int32_t signed_12_bits(uint32_t bits)
+{
+    return (int32_t)((bits & 0xFFF) ^ 0x800) - 0x800;
+}
+
+struct step_range image_get_range(const struct store_image *image, size_t slot)
+{
+    const uint8_t *bytes = &image->bytes[image->map->boundaries_at + RANGE_BYTES * slot];
+    const uint32_t bits = bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16;
+    return (struct step_range){signed_12_bits(bits) + 1, signed_12_bits(bits >> 12)};
+}
+
+void image_put_range(struct store_image *image, size_t slot, struct step_range range)
+{
+    const uint32_t bits = ((uint32_t)(range.first - 1) & 0xFFF) | (uint32_t)range.last << 12;
+    for (size_t i = 0; i < RANGE_BYTES; i++)
+        image->bytes[image->map->boundaries_at + RANGE_BYTES * slot + i] = (uint8_t)(bits >> 8 * i);
+}
+
+/* The coldest step is left out, since no band can include its own lower bound. */
+struct step_range store_steps(const struct store_map *map)
+{
+    return (struct step_range){COLDEST_DEGREES * map->steps_per_degree + 1,
+                               (HOTTEST_DEGREES + 1) * map->steps_per_degree - 1};
+}
+
+int32_t store_step_of(const struct store_map *map, int32_t temperature_mc)
+{
+    /* Sixteenths of a degree are written to three places, so allow for half of the last. */
+    const double step = floor((temperature_mc + 0.5) * map->steps_per_degree / 1000);
+    return (int32_t)CLAMP(step, store_steps(map).first - 1, store_steps(map).last);
+}
+
+struct band store_band_of(const struct store_map *map, struct step_range range)
+{
+    return (struct band){true, (int32_t)lround((range.first - 1) * 1000.0 / map->steps_per_degree),
+                         (int32_t)lround(range.last * 1000.0 / map->steps_per_degree), NOWHERE};
+}
+
+static int last_matching_range(const struct store_image *image, int32_t step, enum update update)
+{
+    for (int slot = image->map->slots - 1; slot >= 0; slot--) {
+        const struct step_range range = image_get_range(image, (size_t)slot);
+        if (step >= range.first && step <= range.last &&
+            image_slot_is_partial(image, (size_t)slot) == (update == UPDATE_PARTIAL))
+            return slot;
+    }
+    return NO_SLOT;
+}
+
+int image_slot_at(const struct store_image *image, int32_t step, enum update update)
+{
+    const struct store_map *map = image->map;
+    if (map->rule == LAST_RANGE)
+        return last_matching_range(image, step, update);
+    const bool is_programmed =
+        map->has_check_code
+            ? image->bytes[0] == UC_CHECK_CODE
+            : !bytes_are_all(&image->bytes[map->version_at], map->version_bytes, map->erased);
+    if (!is_programmed || update != UPDATE_FULL)
+        return NO_SLOT;
+    for (int slot = 0; slot < map->slots - 1; slot++) {
+        const uint8_t byte = image->bytes[map->boundaries_at + slot];
+        const int32_t boundary = map->is_never_negative ? byte : (byte ^ 0x80) - 0x80;
+        if (step < boundary || (map->rule == FIRST_UP_TO && step == boundary))
+            return slot;
+    }
+    return map->slots - 1;
+}
+
+struct step_range image_run_from(const struct store_image *image, int32_t first, enum update update)
+{
+    const int slot = image_slot_at(image, first, update);
+    struct step_range range = {first, first};
+    while (range.last < store_steps(image->map).last &&
+           image_slot_at(image, range.last + 1, update) == slot)
+        range.last++;
+    return range;
+}
+
+static bool slots_agree(const struct store_image *a, int a_slot, const struct store_image *b,
+                        int b_slot, bool tables_only)
+{
+    if (a_slot == NO_SLOT || b_slot == NO_SLOT)
+        return a_slot == b_slot;
+    struct table_set x = {0};
+    struct table_set y = {0};
+    image_get_slot(a, (size_t)a_slot, &x);
+    image_get_slot(b, (size_t)b_slot, &y);
+    for (size_t i = 0; i < x.count; i++)
+        if ((!tables_only || format_table_length(a->chip->format, x.tables[i].command) > 0) &&
+            memcmp(x.tables[i].bytes, y.tables[i].bytes, x.tables[i].length) != 0)
+            return false;
+    return true;
+}
+
+bool images_play_same(const struct store_image *a, const struct store_image *b, bool tables_only,
+                      struct label *difference)
+{
+    for (enum update update = UPDATE_FULL; update <= UPDATE_PARTIAL; update++) {
+        struct step_range range = {0, store_steps(a->map).first - 1};
+        while (range.last < store_steps(a->map).last) {
+            const int32_t first = range.last + 1;
+            const int32_t other_last = image_run_from(b, first, update).last;
+            range = image_run_from(a, first, update);
+            range.last = MIN(range.last, other_last);
+            if (slots_agree(a, image_slot_at(a, first, update), b, image_slot_at(b, first, update),
+                            tables_only))
+                continue;
+            const struct band band = store_band_of(a->map, range);
+            *difference =
+                label_printf("the %s update at %s", update_names[update], band_label(&band).text);
+            return false;
+        }
+    }
+    return true;
+}
+
+uint32_t host_checksum(const uint8_t *bytes, size_t length)
+{
+    uint32_t crc = UINT32_MAX;
+    for (size_t i = 0; i < length; i++) {
+        crc ^= bytes[i];
+        for (int bit = 0; bit < 8; bit++)
+            crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320 : 0);
+    }
+    return ~crc;
+}

@@ -1,0 +1,180 @@
+#include "lutlang/store/image_file.h"
+
+#include "lutlang/base/file.h"
+#include "lutlang/base/source.h"
+#include "lutlang/formats/trace.h"
+#include "lutlang/store/recover.h"
+
+#include <string.h>
+#include <unistd.h>
+
+enum { MAX_DUMP_MIB = 64, MAX_MISSING_BYTES = 16 };
+
+static enum status parse_text(const struct source *source, struct buffer *bytes,
+                              struct diags *diags)
+{
+    struct place fault;
+    fault = NOWHERE;
+    (void)source;
+    (void)bytes; // INTEL
+    return FAIL_AT(diags, fault,
+                   "this is not hex; an image is binary, hex text or Intel HEX, and a source's "
+                   "name ends in .lut");
+}
+
+/* Every store has bytes that no text has, if only for being erased. */
+static bool is_text(const struct source *source, const struct buffer *raw)
+{
+    for (size_t i = 0; i < source->length; i++)
+        if ((uint8_t)source->text[i] < ' ' && source->text[i] != '\n' && source->text[i] != '\t')
+            return false;
+    return raw->length > 0 &&
+           !bytes_are_all((const uint8_t *)raw->data, MIN(raw->length, 3U), 0xFF);
+}
+
+enum status dump_load(const char *path, struct buffer *bytes, struct diags *diags)
+{
+    TRY(file_read(path, MAX_DUMP_MIB, bytes, diags));
+    struct arena arena = {0};
+    struct diags ignored = {0};
+    const struct source *source;
+    enum status status = ST_OK;
+    if (source_decode(path, buffer_text(bytes), bytes->length, &arena, &source, &ignored) ==
+            ST_OK &&
+        source_is_unicode(buffer_text(bytes), bytes->length) && is_text(source, bytes)) {
+        buffer_truncate(bytes, 0);
+        status = parse_text(source, bytes, diags);
+    }
+    diags_free(&ignored);
+    arena_free(&arena);
+    return status == ST_OK && bytes->failed ? FAIL_NO_MEMORY(diags) : status;
+}
+
+static bool size_suits(const struct chip *chip, const struct image_request *request, size_t length)
+{
+    if (length > chip->store->bytes)
+        return chip->command_set == COMMANDS_UC8159;
+    return chip->store->bytes - length <=
+           (request->may_be_short && chip->store->has_check_code ? MAX_MISSING_BYTES : 0);
+}
+
+static enum status chip_by_size(const struct image_request *request, size_t length,
+                                const struct chip **out, struct diags *diags)
+{
+    struct buffer names = {0};
+    bool is_ambiguous = false;
+    *out = NULL;
+    for (const struct chip *const *chip = chips; *chip; chip++) {
+        if (!(*chip)->store || !size_suits(*chip, request, length))
+            continue;
+        buffer_list_item(&names, (*chip)->name);
+        is_ambiguous |= *out && (*out)->store != (*chip)->store;
+        *out = *out ? *out : *chip;
+    }
+    enum status status = ST_OK;
+    if (!*out)
+        status =
+            FAIL(diags, ST_INPUT, "%s holds %zu bytes, which is the size of no store that we know",
+                 request->path, length);
+    else if (is_ambiguous)
+        status = FAIL(diags, ST_INPUT,
+                      "%s is the size of more than one chip's store (%s): give --chip or --panel",
+                      request->path, buffer_text(&names));
+    buffer_free(&names);
+    return status;
+}
+
+static enum status choose_layout(const struct image_request *request, struct store_image *image,
+                                 struct diags *diags)
+{
+    const struct store_map *likely = image->map->other_layout ? image_likely_layout(image) : NULL;
+    TRY(store_layout_named(image->chip,
+                           request->layout || !likely ? request->layout : likely->layout, NOWHERE,
+                           &image->map, diags));
+    if (likely)
+        diag_add(diags, likely == image->map ? SEVERITY_NOTE : SEVERITY_WARNING, NOWHERE,
+                 "the tables in %s fit the %s layout", request->path, likely->layout);
+    return ST_OK;
+}
+
+static enum status take_bytes(const struct image_request *request, const struct buffer *bytes,
+                              struct store_image *out, struct diags *diags)
+{
+    const struct chip *chip = request->chip;
+    if (!chip)
+        TRY(chip_by_size(request, bytes->length, &chip, diags));
+    TRY(chip_require(chip, OPERATION_STORE_MAP, diags));
+    const struct store_map *map = chip->store;
+    if (!size_suits(chip, request, bytes->length))
+        return FAIL(diags, ST_INPUT, "%s holds %zu bytes, and the %s's image has %u", request->path,
+                    bytes->length, chip->name, map->bytes);
+    if (bytes->length != map->bytes)
+        diag_add(diags, SEVERITY_NOTE, NOWHERE, "%s holds %zu bytes, and the image has %u: %s",
+                 request->path, bytes->length, map->bytes,
+                 bytes->length < map->bytes ? "the missing ones are taken as erased"
+                                            : "the rest is left out");
+    image_erase(out, chip, map);
+    memcpy(out->bytes, bytes->data, MIN(bytes->length, map->bytes));
+    if (bytes_are_all(out->bytes, map->bytes, 0xFF) || bytes_are_all(out->bytes, map->bytes, 0x00))
+        return FAIL(diags, ST_INPUT, "%s is blank", request->path);
+    if (map->has_check_code && out->bytes[0] != UC_CHECK_CODE)
+        return FAIL(diags, ST_INPUT,
+                    "%s starts with %02X, not with the check code A5, so the %s would not use it; "
+                    "was it read with its bytes out of place?",
+                    request->path, out->bytes[0], chip->name);
+    return choose_layout(request, out, diags);
+}
+
+static enum status load_options(const char *path, struct store_image *image, struct diags *diags)
+{
+    struct arena arena = {0};
+    struct trace trace;
+    enum status status = trace_load(path, &arena, &trace, diags);
+    if (status == ST_OK && trace.count == 1 && trace.steps->kind == TRACE_WRITE &&
+        trace.steps->command == SSD_OPTIONS && trace.steps->length == sizeof image->options)
+        memcpy(image->options, trace.steps->data, sizeof image->options);
+    else if (status == ST_OK)
+        status = FAIL(diags, ST_INPUT, "%s must hold one line: '37:' and %d bytes", path,
+                      SSD_OPTION_BYTES);
+    arena_free(&arena);
+    return status;
+}
+
+enum status image_load(const struct image_request *request, struct store_image *out,
+                       bool *has_options, struct diags *diags)
+{
+    struct buffer bytes = {0};
+    struct buffer options_path = {0};
+    buffer_printf(&options_path, "%s" OPTIONS_SUFFIX, request->path);
+    enum status status = dump_load(request->path, &bytes, diags);
+    if (status == ST_OK)
+        status = take_bytes(request, &bytes, out, diags);
+    *has_options = status == ST_OK && out->map->rule == LAST_RANGE &&
+                   access(buffer_text(&options_path), F_OK) == 0;
+    if (*has_options)
+        status = load_options(buffer_text(&options_path), out, diags);
+    buffer_free(&options_path);
+    buffer_free(&bytes);
+    return status;
+}
+
+enum status image_save_options(const struct store_image *image, const char *image_path,
+                               struct diags *diags)
+{
+    if (image->map->rule != LAST_RANGE)
+        return ST_OK;
+    struct buffer path = {0};
+    struct buffer text = {0};
+    buffer_printf(&path, "%s" OPTIONS_SUFFIX, image_path);
+    trace_print_header("The display modes and version for the image beside this file", &text);
+    trace_print_step(&(struct trace_step){.kind = TRACE_WRITE,
+                                          .command = SSD_OPTIONS,
+                                          .length = sizeof image->options,
+                                          .data = image->options},
+                     NULL, &text);
+    const enum status status =
+        path.failed ? FAIL_NO_MEMORY(diags) : file_write(path.data, &text, diags);
+    buffer_free(&path);
+    buffer_free(&text);
+    return status;
+}

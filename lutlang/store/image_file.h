@@ -1,0 +1,27 @@
+/* Store images and dumps as files. */
+#ifndef LUTLANG_STORE_IMAGE_FILE_H
+#define LUTLANG_STORE_IMAGE_FILE_H
+
+#include "lutlang/store/image.h"
+
+/* An SSD's options lie outside its image, so they go in a file beside it, with this suffix. */
+#define OPTIONS_SUFFIX ".options"
+
+struct image_request {
+    const char *path;
+    const struct chip *chip; /* optional, where the size tells */
+    const char *layout;      /* optional, where the tables tell */
+    bool may_be_short;       /* a dump that lacks its last few bytes is filled up */
+};
+
+/* Reads raw binary, hex text or Intel HEX. */
+enum status dump_load(const char *path, struct buffer *bytes, struct diags *diags);
+
+enum status image_load(const struct image_request *request, struct store_image *out,
+                       bool *has_options, struct diags *diags);
+
+/* Writes the file beside `image_path`, if the chip needs one. */
+enum status image_save_options(const struct store_image *image, const char *image_path,
+                               struct diags *diags);
+
+#endif

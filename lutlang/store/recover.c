@@ -1,0 +1,256 @@
+#include "lutlang/store/recover.h"
+
+#include "lutlang/checks/checks.h"
+#include "lutlang/decompile.h"
+#include "lutlang/store/assemble.h"
+#include "lutlang/syntax/formatter.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { PATCH_ITEMS_PER_LINE = 12, SHORTEST_PATCH_RUN = 4 };
+
+struct recovered_band {
+    size_t slot;
+    struct step_range range;
+    enum update update;
+    struct buffer statements;
+};
+
+struct recoverer {
+    const struct recovery *recovery;
+    struct store_image image; /* with any guessed display modes */
+    struct target target;
+    struct recovered_band bands[MAX_SLOTS];
+    size_t band_count;
+    struct buffer waivers, patches;
+    struct assembly rebuilt;
+    struct diags *diags;
+};
+
+static bool slots_are_same(const struct store_image *image, size_t a, size_t b)
+{
+    for (const struct store_piece *p = image->map->pieces; p->length; p++)
+        if (memcmp(&image->bytes[p->address + p->stride * a],
+                   &image->bytes[p->address + p->stride * b], p->length) != 0)
+            return false;
+    return true;
+}
+
+static void find_bands(struct recoverer *r)
+{
+    const struct store_map *map = r->image.map;
+    for (size_t slot = 0; map->rule == LAST_RANGE && slot < map->slots; slot++) {
+        const struct step_range range = image_get_range(&r->image, slot);
+        if (range.first <= range.last)
+            r->bands[r->band_count++] = (struct recovered_band){.slot = slot, .range = range};
+    }
+    for (int32_t step = store_steps(map).first;
+         map->rule != LAST_RANGE && step <= store_steps(map).last;) {
+        const struct step_range range = image_run_from(&r->image, step, UPDATE_FULL);
+        const int slot = image_slot_at(&r->image, step, UPDATE_FULL);
+        step = range.last + 1;
+        /* What lies past the last boundary is only padding, if it repeats the band before. */
+        if (r->band_count > 0 && range.first == LAST_BOUNDARY && slot != NO_SLOT &&
+            slots_are_same(&r->image, (size_t)slot, r->bands[r->band_count - 1].slot))
+            r->bands[r->band_count - 1].range.last = range.last;
+        else if (slot != NO_SLOT)
+            r->bands[r->band_count++] =
+                (struct recovered_band){.slot = (size_t)slot, .range = range};
+    }
+}
+
+static enum status decompile_band(struct recoverer *r, struct recovered_band *band)
+{
+    const struct label origin = label_printf("slot %zu", band->slot);
+    struct decompile_item item = {
+        .name = "stored", .origin = origin.text, .mode = r->recovery->mode};
+    image_get_slot(&r->image, band->slot, &item.tables);
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
+        if (!store_holds(&r->image, setting) ||
+            (r->recovery->tables_only && setting != SETTING_RATE))
+            item.unknown_settings |= BIT(setting);
+    /* An image built without a VCOM has 0 there. */
+    const struct table *vcom =
+        tables_find(&item.tables, r->image.chip->rails[SETTING_VCOM].field.command);
+    if (vcom && vcom->bytes[0] == 0)
+        item.unknown_settings |= BIT(SETTING_VCOM);
+
+    bool looks_partial;
+    TRY(decompile_statements(r->target, &item, &band->statements, &looks_partial, r->diags));
+    if (r->image.map->rule == LAST_RANGE && !r->recovery->has_options && looks_partial)
+        image_mark_partial(&r->image, band->slot);
+    band->update = image_slot_is_partial(&r->image, band->slot) ? UPDATE_PARTIAL : UPDATE_FULL;
+    return ST_OK;
+}
+
+static void print_waveform(const struct recoverer *r, enum update update, size_t *next_slot,
+                           struct buffer *out)
+{
+    bool is_open = false;
+    for (const struct recovered_band *band = r->bands; band < r->bands + r->band_count; band++) {
+        if (band->update != update)
+            continue;
+        if (!is_open)
+            buffer_printf(out, "\nwaveform %s {\nmode %s\nupdate %s\n%s", update_names[update],
+                          mode_names[r->recovery->mode], update_names[update],
+                          buffer_text(&r->waivers));
+        is_open = true;
+        const struct band bounds = store_band_of(r->image.map, band->range);
+        buffer_printf(out, "\nband %s {\n", band_label(&bounds).text);
+        if (band->slot != *next_slot)
+            buffer_printf(out, "store slot %zu\n", band->slot);
+        *next_slot = band->slot + 1;
+        buffer_printf(out, "%s}\n", buffer_text(&band->statements));
+    }
+    buffer_puts(out, is_open ? "}\n" : "");
+}
+
+static void print_source(const struct recoverer *r, struct buffer *out)
+{
+    const struct store_image *image = &r->image;
+    buffer_truncate(out, 0);
+    buffer_puts(out, "# Decoded from ");
+    buffer_one_line(out, r->recovery->origin);
+    buffer_puts(out, ".\n");
+    if (r->recovery->tables_only)
+        buffer_puts(
+            out,
+            "# The tables were read with the undocumented command 0x33, by stepping the "
+            "temperature\n"
+            "# register. The stored rails, and the slots' own order, cannot be read that way.\n");
+    if (image->map == &store_uc8176)
+        buffer_puts(out, "# No datasheet says that each block starts with its rate and rails: that "
+                         "is inferred.\n");
+    if (image->map->rule == LAST_RANGE && !r->recovery->has_options)
+        buffer_puts(
+            out,
+            "# An image does not hold the display modes: which tables are partial is a guess.\n");
+    decompile_target(r->target, out);
+    if (image->map->rule != LAST_RANGE || r->recovery->has_options)
+        buffer_printf(out, "store version 0x%X\n", image_version(image));
+    if (image->map->layout)
+        buffer_printf(out, "store layout %s\n", image->map->layout);
+    if (image->options[SSD_OPTION_PING_PONG_AT] & SSD_PING_PONG)
+        buffer_puts(out, "store ping_pong\n");
+    size_t next_slot = 0;
+    print_waveform(r, UPDATE_FULL, &next_slot, out);
+    print_waveform(r, UPDATE_PARTIAL, &next_slot, out);
+    buffer_puts(out, buffer_text(&r->patches));
+}
+
+/* Returns the address after the line's last byte. */
+static size_t print_patch(const uint8_t *got, const uint8_t *wanted, size_t at, size_t length,
+                          struct buffer *out)
+{
+    const size_t end = MIN(length, at + MAX_TABLE_BYTES);
+    buffer_printf(out, "store at %zu =", at);
+    for (size_t items = 0; at < end && got[at] != wanted[at] && items < PATCH_ITEMS_PER_LINE;
+         items++) {
+        size_t run = 1;
+        while (at + run < end && wanted[at + run] == wanted[at] && got[at + run] != wanted[at])
+            run++;
+        buffer_printf(out, " 0x%02X", wanted[at]);
+        if (run >= SHORTEST_PATCH_RUN)
+            buffer_printf(out, " * %zu", run);
+        at += run >= SHORTEST_PATCH_RUN ? run : 1;
+    }
+    buffer_byte(out, '\n');
+    return at;
+}
+
+static void find_patches(struct recoverer *r)
+{
+    const uint8_t *got = r->rebuilt.image.bytes;
+    for (size_t at = 0; at < r->image.map->bytes;) {
+        if (got[at] == r->image.bytes[at]) {
+            at++;
+            continue;
+        }
+        if (r->patches.length == 0)
+            buffer_puts(
+                &r->patches,
+                "\n# Bytes that no band plays, kept so that the image comes back the same.\n");
+        at = print_patch(got, r->image.bytes, at, r->image.map->bytes, &r->patches);
+    }
+}
+
+/* One check at a time, so that a hundred findings of one cannot hide another's. */
+static void find_waivers(struct recoverer *r, const struct build *build)
+{
+    for (const struct check *check = checks; check->name; check++) {
+        struct diags findings = {0};
+        const struct check_settings settings = {.balance = DEFAULT_BALANCE_LIMITS, .only = check};
+        if (checks_run(build, &settings, &findings) == ST_FAILED) {
+            buffer_printf(&r->waivers, "allow %s \"as found in the image\"\n", check->name);
+            diag_add(r->diags, SEVERITY_WARNING, NOWHERE,
+                     "the stored waveforms fail the check %s, so the source waives it; remove the "
+                     "'allow' line to see why",
+                     check->name);
+        }
+        diags_free(&findings);
+    }
+}
+
+/* Builds the source so far. The first time, that shows what it still lacks. */
+static enum status rebuild(struct recoverer *r, const struct buffer *text, bool is_first)
+{
+    struct build build = {0};
+    struct diags problems = {0};
+    const struct build_options options = {.fallback_panel = r->target.panel};
+    enum status status = build_text(&build, "stored", buffer_text(text), &options, &problems);
+    if (status == ST_OK)
+        status = store_assemble(&build, NULL, &r->rebuilt, &problems);
+    if (status == ST_OK && is_first && r->recovery->waives_errors)
+        find_waivers(r, &build);
+    if (status == ST_OK && is_first && !r->recovery->tables_only)
+        find_patches(r);
+    if (status == ST_OK && !is_first && !r->recovery->tables_only &&
+        memcmp(r->rebuilt.image.bytes, r->image.bytes, r->image.map->bytes) != 0)
+        status = ST_INPUT;
+    if (status != ST_OK)
+        diag_add(r->diags, SEVERITY_ERROR, NOWHERE,
+                 "cannot write %s as a source that gives the same image%s%s", r->recovery->origin,
+                 problems.count > 0 ? ": " : "",
+                 problems.count > 0 ? problems.items[0].message : "");
+    diags_free(&problems);
+    build_free(&build);
+    return status;
+}
+
+static enum status recover(struct recoverer *r, struct buffer *text, struct buffer *out)
+{
+    find_bands(r);
+    if (r->band_count == 0)
+        return FAIL(r->diags, ST_INPUT,
+                    "%s holds no waveform: it is blank, or not an image for the %s",
+                    r->recovery->origin, r->image.chip->name);
+    for (size_t i = 0; i < r->band_count; i++)
+        TRY(decompile_band(r, &r->bands[i]));
+    for (int pass = 0; pass < 2; pass++) {
+        print_source(r, text);
+        TRY(rebuild(r, text, pass == 0));
+    }
+    return format_source(&(struct source){"the decoded source", buffer_text(text), text->length},
+                         out, r->diags);
+}
+
+enum status store_recover(const struct recovery *recovery, struct buffer *out, struct diags *diags)
+{
+    struct recoverer *r = calloc(1, sizeof *r);
+    if (!r)
+        return FAIL_NO_MEMORY(diags);
+    r->recovery = recovery;
+    r->image = *recovery->image;
+    r->target = (struct target){r->image.chip, recovery->panel};
+    r->diags = diags;
+    struct buffer text = {0};
+    const enum status status = recover(r, &text, out);
+    for (size_t i = 0; i < r->band_count; i++)
+        buffer_free(&r->bands[i].statements);
+    buffer_free(&r->waivers);
+    buffer_free(&r->patches);
+    buffer_free(&text);
+    free(r);
+    return status;
+}

@@ -1,0 +1,102 @@
+#include "lutlang/store/selection.h"
+
+#include "lutlang/base/names.h"
+
+#include <string.h>
+
+const struct band *stored_band(const struct compiled *item)
+{
+    return item->waveform->store_band.given ? &item->waveform->store_band : &item->waveform->band;
+}
+
+bool is_stored(const struct compiled *item)
+{
+    return !item->waveform->store_band.given ||
+           band_holds(&item->waveform->band, ROOM_TEMPERATURE_MC);
+}
+
+static bool collide(const struct compiled *a, const struct compiled *b)
+{
+    const struct band *x = stored_band(a);
+    const struct band *y = stored_band(b);
+    if (a->target.chip->store->rule != LAST_RANGE)
+        return true;
+    return a->waveform->update == b->waveform->update &&
+           (!x->given || !y->given ||
+            MAX(x->lower_mc, y->lower_mc) < MIN(x->upper_mc, y->upper_mc));
+}
+
+/* A waveform among the first `kept` items that shares a temperature with the one at `first`. */
+static const struct compiled *find_rival(const struct build *build, size_t kept, size_t first)
+{
+    for (size_t i = first; i < first + build_band_count(build, first); i++)
+        for (size_t k = 0; k < kept; k++)
+            if (collide(&build->items[k], &build->items[i]))
+                return &build->items[k];
+    return NULL;
+}
+
+static bool is_listed(const char *names, const char *name)
+{
+    for (const char *at = names; *at; at += *at == ',') {
+        const size_t length = strcspn(at, ",");
+        if (length == strlen(name) && strncmp(at, name, length) == 0)
+            return true;
+        at += length;
+    }
+    return false;
+}
+
+static enum status check_names(const struct build *build, const char *names, struct diags *diags)
+{
+    const char *at = names;
+    do {
+        const size_t length = strcspn(at, ",");
+        const struct label name = label_printf("%.*s", (int)MIN(length, 80U), at);
+        struct suggester suggester = {.wanted = name.text};
+        bool is_found = false;
+        for (size_t i = 0; i < build->count; i += build_band_count(build, i)) {
+            is_found |= strcmp(build->items[i].waveform->name, name.text) == 0;
+            suggester_offer(&suggester, build->items[i].waveform->name);
+        }
+        if (!is_found) {
+            suggester_report(&suggester, "waveform", NOWHERE, diags);
+            return ST_INPUT;
+        }
+        buffer_free(&suggester.choices);
+        at += length;
+    } while (*at++ == ',');
+    return ST_OK;
+}
+
+enum status store_select(struct build *build, const char *names, struct diags *diags)
+{
+    if (names)
+        TRY(check_names(build, names, diags));
+    enum status status = ST_OK;
+    size_t kept = 0;
+    for (size_t first = 0, count; first < build->count; first += count) {
+        const struct waveform *waveform = build->items[first].waveform;
+        const struct compiled *rival = find_rival(build, kept, first);
+        const bool is_named = names && is_listed(names, waveform->name);
+        count = build_band_count(build, first);
+        if (rival && (is_named || !names))
+            diag_add(diags, names ? SEVERITY_ERROR : SEVERITY_NOTE, waveform->place,
+                     "waveform '%s' %s: %s '%s'", waveform->name,
+                     names ? "cannot be stored too" : "is left out",
+                     build->target.chip->store->rule == LAST_RANGE
+                         ? "it has the temperatures and the kind of update of"
+                         : "this chip stores one waveform, and that is",
+                     rival->waveform->name);
+        if (rival && is_named)
+            status = ST_INPUT;
+        for (size_t i = first; i < first + count; i++) {
+            if (!rival && (is_named || !names))
+                memmove(&build->items[kept++], &build->items[i], sizeof *build->items);
+            else
+                diags_free(&build->items[i].notes);
+        }
+    }
+    build->count = kept;
+    return status;
+}

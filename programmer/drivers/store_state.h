@@ -1,0 +1,23 @@
+/* What was read of a unit's permanent memory. */
+#ifndef PROGRAMMER_DRIVERS_STORE_STATE_H
+#define PROGRAMMER_DRIVERS_STORE_STATE_H
+
+#include "lutlang/store/image.h"
+
+/* How finely an SSD's temperatures are stepped through. The other chips are always dumped whole. */
+enum scan { SCAN_NONE, SCAN_COARSE, SCAN_FINE };
+
+struct store_state {
+    enum scan scan;
+    struct buffer dump; /* the whole OTP or flash; empty on an SSD, which has no way to dump it */
+
+    /* If the chip has a map. On an SSD it has the tables and their ranges, in slots of our own. */
+    struct store_image image;
+
+    uint8_t options[SSD_OPTION_BYTES], user_id[SSD_USER_ID_BYTES]; /* SSD */
+    uint8_t vcom_code;          /* SSD: in the selected slot; 0 if that is blank */
+    uint8_t waveform_vcom_code; /* SSD: in force once the stored waveform is loaded */
+    uint8_t flash_id[FLASH_ID_BYTES], flash_status;
+};
+
+#endif

@@ -1,0 +1,209 @@
+#include "programmer/jobs/burn.h"
+
+#include "lutlang/chips/settings.h"
+#include "programmer/drivers/flash.h"
+#include "programmer/jobs/probe.h"
+#include "programmer/jobs/sequences.h"
+
+#include <stdlib.h>
+
+/* No datasheet gives a burn time. */
+enum { BURN_WAIT_MS = 60000 };
+
+enum { SURPRISING_VCOM_MV = 200 };
+
+/* On these chips VCOM has no place but the image. */
+static bool vcom_is_in_image(const struct chip *chip)
+{
+    return chip->command_set == COMMANDS_UC;
+}
+
+enum status burn_check(const struct chip *chip, const struct burn_job *job, struct diags *diags)
+{
+    const bool has_contents = job->has_image || job->wanted.whole_flash;
+    unsigned parts;
+    TRY(chip_require(chip, OPERATION_STORE_BURN, diags));
+    if (job->wanted.user_id && chip->command_set != COMMANDS_SSD)
+        return FAIL(diags, ST_INPUT, "the %s has no user ID", chip->name);
+    if (job->vcom != VCOM_AS_IS && !has_contents && vcom_is_in_image(chip))
+        return FAIL(
+            diags, ST_REFUSED,
+            "on the %s VCOM is part of the one-time image, and cannot be burnt by itself; burn "
+            "it with the image: epdwave otp burn FILE --vcom sensed",
+            chip->name);
+    if (job->wanted.may_use_spare_vcom && !chip->store->has_spare_vcom)
+        return FAIL(diags, ST_INPUT, "the %s is not known to have a spare VCOM slot", chip->name);
+    if (job->vendor_sequence && chip->command_set == COMMANDS_UC8159)
+        return FAIL(diags, ST_INPUT,
+                    "the %s's flash is not written by a sequence of controller commands",
+                    chip->name);
+    if (job->vendor_sequence)
+        TRY(sequence_parts(chip, job->vendor_sequence, &parts, diags));
+    return job->sense ? sense_check(chip, job->sense, diags) : ST_OK;
+}
+
+static enum scan scan_for(const struct burn_job *job)
+{
+    return job->has_image ? SCAN_COARSE : SCAN_NONE;
+}
+
+/* Puts VCOM where this chip keeps it: in the image if that is being burnt and has room, else apart.
+ */
+static enum status place_vcom(struct session *session, struct burn_job *job)
+{
+    struct wanted *wanted = &job->wanted;
+    const struct stored_vcom stored = store_vcom(session->chip, &job->before);
+    bool has_code = job->vcom != VCOM_AS_IS;
+    wanted->image = job->has_image ? &job->image : NULL;
+    if (job->vcom == VCOM_SENSED)
+        wanted->vcom_code = job->sensed.code;
+    /* A unit's own VCOM is no difference from an image that has none, or from sensing it again. */
+    if (job->has_image && stored.is_set && vcom_is_in_image(session->chip) &&
+        (job->vcom == VCOM_SENSED ||
+         (job->vcom == VCOM_AS_IS && image_vcom_code(&job->image) == 0))) {
+        wanted->vcom_code = stored.code;
+        has_code = true;
+    }
+    if (has_code && job->has_image && store_holds(&job->image, SETTING_VCOM)) {
+        TRY(image_check_vcom(&job->image, wanted->vcom_code, session->diags));
+        image_set_vcom(&job->image, wanted->vcom_code);
+    } else {
+        wanted->has_vcom = has_code;
+    }
+    return ST_OK;
+}
+
+static enum status sense(struct session *session, struct burn_job *job)
+{
+    int32_t given_mv;
+    if (!job->sense)
+        return ST_OK;
+    TRY(job_sense_vcom(session, job->sense, &job->sensed));
+    rail_millivolts(&session->chip->rails[SETTING_VCOM], job->wanted.vcom_code, &given_mv);
+    if (job->vcom == VCOM_GIVEN && abs(given_mv - job->sensed.mean_mv) > SURPRISING_VCOM_MV)
+        diag_add(session->diags, SEVERITY_WARNING, NOWHERE,
+                 "the requested VCOM of %s is far from the sensed %s", volts_label(given_mv).text,
+                 volts_label(job->sensed.mean_mv).text);
+    return ST_OK;
+}
+
+static enum status check_supplies(const struct session *session, const struct probe_report *probe)
+{
+    if (probe->supply_is_low)
+        return FAIL(session->diags, ST_REFUSED,
+                    "the chip reports a low supply, which could spoil a burn");
+    return ST_OK;
+}
+
+static enum status check_acceptance(const struct session *session, const struct burn_job *job)
+{
+    const bool refuses = job->plan.unverified && !job->accepts_unverified;
+    for (enum operation operation = 0; refuses && operation < OPERATION_COUNT; operation++)
+        if (job->plan.unverified & BIT(operation))
+            diag_add(session->diags, job->is_dry_run ? SEVERITY_NOTE : SEVERITY_ERROR, NOWHERE,
+                     "the %s's datasheet does not print this sequence: %s; burning needs "
+                     "--accept-unverified%s",
+                     session->chip->name, session->chip->backing[operation].note,
+                     job->plan.flash.length > 0 ? ""
+                                                : ", or the vendor's sequence with --sequence");
+    return refuses && !job->is_dry_run ? ST_REFUSED : ST_OK;
+}
+
+static enum status play_sequence(struct session *session, struct burn_job *job)
+{
+    const struct trace *sequence = &job->plan.sequence;
+    for (const struct trace_step *step = sequence->steps; step < sequence->steps + sequence->count;
+         step++) {
+        const bool reads = step->kind == TRACE_READ || step->kind == TRACE_READ_MORE;
+        uint8_t *answer = arena_array(&job->arena, reads ? step->length : 0, 1);
+        if (!answer)
+            return FAIL_NO_MEMORY(session->diags);
+        TRY(session_play_burn(session, step, BURN_WAIT_MS, answer));
+    }
+    return session_set_vpp(session, false);
+}
+
+/* Stopping between two parts would spoil the unit as surely as stopping within one. */
+static enum status apply_plan(struct session *session, struct burn_job *job)
+{
+    TRY(driver_wake(session));
+    job->has_begun = true;
+    session->is_burning = true;
+    const enum status status = job->plan.flash.length > 0
+                                   ? flash_write(session, &job->before.dump, &job->plan.flash)
+                                   : play_sequence(session, job);
+    session->is_burning = false;
+    return status;
+}
+
+static enum status report_remaining(const struct session *session, const struct burn_job *job,
+                                    const char *verb)
+{
+    for (enum part part = 0; part < PART_COUNT; part++)
+        if (job->remaining.parts & BIT(part))
+            diag_add(session->diags, SEVERITY_ERROR, NOWHERE, "%s: %s: %s", verb, part_names[part],
+                     job->remaining.details[part].text);
+    return job->remaining.parts ? ST_FAILED : ST_OK;
+}
+
+static enum status read_back(struct session *session, struct burn_job *job)
+{
+    struct wanted wanted = job->wanted;
+    /* On flash, every byte outside the image must have come through as well. */
+    if (job->plan.flash.length > 0)
+        wanted.whole_flash = &job->plan.flash;
+    TRY(job_read_store(session, scan_for(job), wanted.image, &job->after));
+    job->remaining = store_compare(session->chip, &wanted, &job->after);
+    job->is_verified = job->remaining.parts == 0;
+    if (!job->is_verified && job->plan.sequence.count > 0 &&
+        store_states_agree(&job->before, &job->after))
+        diag_add(session->diags, SEVERITY_NOTE, NOWHERE,
+                 "nothing has changed in the OTP: is VPP reaching the panel?");
+    return report_remaining(session, job, "the burn did not read back");
+}
+
+enum status job_burn(struct session *session, struct burn_job *job)
+{
+    TRY(burn_check(session->chip, job, session->diags));
+    TRY(job_probe(session, &job->probe));
+    TRY(session->driver->power_down(session));
+    TRY(sense(session, job));
+    TRY(job_read_store(session, scan_for(job), job->has_image ? &job->image : NULL, &job->before));
+    job->is_read = true;
+    TRY(place_vcom(session, job));
+    TRY(burn_plan(session->chip, &job->wanted, &job->before, job->vendor_sequence, &job->arena,
+                  &job->plan, session->diags));
+    job->is_verified = job->plan.differences.parts == 0;
+    if (job->is_verified)
+        return ST_OK;
+    TRY(check_supplies(session, &job->probe));
+    TRY(check_acceptance(session, job));
+    if (job->is_dry_run)
+        return ST_OK;
+
+    TRY(session->driver->power_down(session));
+    TRY(session_delay(session, 0));
+    TRY(job->approve(job->context));
+    TRY(apply_plan(session, job));
+    return read_back(session, job);
+}
+
+enum status job_verify(struct session *session, struct burn_job *job)
+{
+    if (job->wanted.user_id && session->chip->command_set != COMMANDS_SSD)
+        return FAIL(session->diags, ST_INPUT, "the %s has no user ID", session->chip->name);
+    TRY(job_read_store(session, scan_for(job), job->has_image ? &job->image : NULL, &job->before));
+    job->is_read = true;
+    TRY(place_vcom(session, job));
+    job->remaining = store_compare(session->chip, &job->wanted, &job->before);
+    job->is_verified = job->remaining.parts == 0;
+    return report_remaining(session, job, "the unit differs");
+}
+
+void burn_job_free(struct burn_job *job)
+{
+    store_state_free(&job->before);
+    store_state_free(&job->after);
+    burn_plan_free(&job->plan);
+    arena_free(&job->arena);
+}

@@ -1,0 +1,104 @@
+/* How a unit's permanent memory differs from what is wanted. */
+#include "lutlang/chips/settings.h"
+#include "programmer/jobs/plan.h"
+#include "programmer/jobs/store.h"
+
+#include <string.h>
+
+const char *const part_names[] = {"waveforms", "options", "user ID", "VCOM"};
+
+static void differ(struct differences *d, enum part part, struct label detail)
+{
+    d->parts |= BIT(part);
+    d->details[part] = detail;
+}
+
+static void compare_bytes(struct differences *d, const void *stored, const void *wanted,
+                          size_t length)
+{
+    const uint8_t *a = stored;
+    const uint8_t *b = wanted;
+    size_t count = 0;
+    size_t first = 0;
+    for (size_t i = length; i-- > 0;) {
+        count += a[i] != b[i];
+        first = a[i] != b[i] ? i : first;
+    }
+    if (count > 0)
+        differ(d, PART_WAVEFORMS,
+               label_printf("%zu of %zu bytes differ, first at %zu: %02X stored, %02X wanted",
+                            count, length, first, a[first], b[first]));
+}
+
+static void compare_field(struct differences *d, enum part part, const uint8_t *stored,
+                          const uint8_t *wanted, size_t length)
+{
+    if (memcmp(stored, wanted, length) == 0)
+        return;
+    struct buffer text = {0};
+    buffer_hex(&text, stored, length, " ");
+    buffer_puts(&text, " stored, ");
+    buffer_hex(&text, wanted, length, " ");
+    differ(d, part, label_printf("%s wanted", buffer_text(&text)));
+    buffer_free(&text);
+}
+
+static void compare_ssd_image(struct differences *d, const struct store_image *image,
+                              const struct store_state *state)
+{
+    struct label where;
+    if (!images_play_same(&state->image, image, true, &where))
+        differ(d, PART_WAVEFORMS,
+               store_is_blank(state) ? label_printf("no table is stored")
+                                     : label_printf("another table for %s", where.text));
+    compare_field(d, PART_OPTIONS, &state->options[SSD_OPTION_MODES_AT],
+                  &image->options[SSD_OPTION_MODES_AT], SSD_OPTION_BYTES - SSD_OPTION_MODES_AT);
+}
+
+static void compare_vcom(struct differences *d, const struct chip *chip, uint8_t wanted,
+                         const struct store_state *state)
+{
+    const struct target target = {chip, NULL};
+    struct stored_vcom stored = store_vcom(chip, state);
+    if (chip->command_set == COMMANDS_SSD)
+        stored = (struct stored_vcom){state->vcom_code != 0, state->vcom_code, NULL};
+    if (!stored.is_set || stored.code != wanted)
+        differ(d, PART_VCOM,
+               label_printf("%s stored, %s wanted",
+                            stored.is_set ? code_label(target, SETTING_VCOM, stored.code).text
+                                          : "none",
+                            code_label(target, SETTING_VCOM, wanted).text));
+}
+
+struct differences store_compare(const struct chip *chip, const struct wanted *wanted,
+                                 const struct store_state *state)
+{
+    struct differences d = {0};
+    if (wanted->whole_flash && wanted->whole_flash->length != state->dump.length)
+        differ(&d, PART_WAVEFORMS,
+               label_printf("the flash has %zu bytes, and the file %zu", state->dump.length,
+                            wanted->whole_flash->length));
+    else if (wanted->whole_flash)
+        compare_bytes(&d, state->dump.data, wanted->whole_flash->data, state->dump.length);
+    else if (wanted->image && chip->command_set == COMMANDS_SSD)
+        compare_ssd_image(&d, wanted->image, state);
+    else if (wanted->image)
+        compare_bytes(&d, state->image.bytes, wanted->image->bytes, wanted->image->map->bytes);
+
+    if (wanted->user_id)
+        compare_field(&d, PART_USER_ID, state->user_id, wanted->user_id, SSD_USER_ID_BYTES);
+    if (wanted->has_vcom)
+        compare_vcom(&d, chip, wanted->vcom_code, state);
+    return d;
+}
+
+const char *unverifiable(const struct chip *chip, const struct wanted *wanted)
+{
+    if (wanted->image && chip->command_set == COMMANDS_SSD)
+        return "the rails and VCOM stored with each table, and any slot that no temperature "
+               "reaches; "
+               "'otp crc --expect' with a golden unit's value may cover them";
+    if (wanted->image && wanted->image->map->other_layout)
+        return "that the chip reads its tables in this layout; 'upload --stored' times them";
+    return NULL;
+}

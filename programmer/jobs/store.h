@@ -1,0 +1,43 @@
+/* Reading a unit's permanent memory. Nothing here changes it. */
+#ifndef PROGRAMMER_JOBS_STORE_H
+#define PROGRAMMER_JOBS_STORE_H
+
+#include "programmer/drivers/driver.h"
+
+/*
+ * Reads twice, each time from a reset, and fails unless both agree. `hint` is optional: an image
+ * whose ranges an SSD's scan must not step over. Free the state even if this fails.
+ */
+enum status job_read_store(struct session *session, enum scan scan, const struct store_image *hint,
+                           struct store_state *state);
+void store_state_free(struct store_state *state);
+bool store_states_agree(const struct store_state *a, const struct store_state *b);
+
+/* Whether no waveform is stored, as far as can be read. */
+bool store_is_blank(const struct store_state *state);
+
+/* The unit's stored VCOM. `place` says where, or is NULL if unknown; `is_set` is false if blank. */
+struct stored_vcom {
+    bool is_set;
+    uint8_t code;
+    const char *place;
+};
+
+struct stored_vcom store_vcom(const struct chip *chip, const struct store_state *state);
+
+/* NAN if it is blank, or its code has no known voltage. */
+double stored_vcom_volts(const struct chip *chip, struct stored_vcom vcom);
+
+struct checksum {
+    bool is_from_chip; /* 16 bits by an unpublished algorithm; otherwise the host's CRC-32 */
+    uint32_t value;
+    size_t bytes; /* that a host checksum covers */
+};
+
+enum status job_checksum(struct session *session, struct checksum *out);
+
+/* Writes a dump as it is; for an SSD, a source with the tables that could be read. */
+enum status store_state_export(const struct panel *panel, const struct store_state *state,
+                               struct buffer *out, struct diags *diags);
+
+#endif

@@ -1,0 +1,36 @@
+/* Measuring the VCOM that suits a unit's glass. */
+#ifndef PROGRAMMER_JOBS_VCOM_H
+#define PROGRAMMER_JOBS_VCOM_H
+
+#include "lutlang/build.h"
+#include "programmer/drivers/driver.h"
+
+enum { MAX_VCOM_SAMPLES = 32 };
+
+struct sense_settings {
+    const struct compiled *rails; /* kick-back goes with the gate swing, so sense as it will ship */
+    uint32_t seconds, samples;
+    struct range accept_mv; /* optional */
+    int32_t max_spread_mv;
+};
+
+/* No account of a production line was found; these are ours, not industry practice. */
+#define DEFAULT_SENSE_SETTINGS                                                                     \
+    ((struct sense_settings){.seconds = 5, .samples = 3, .max_spread_mv = 200})
+
+struct sense_result {
+    int32_t samples_mv[MAX_VCOM_SAMPLES];
+    size_t count;
+    int32_t mean_mv, spread_mv;
+    uint8_t code; /* the nearest to the mean */
+};
+
+/* Needs no panel, so call it first. */
+enum status sense_check(const struct chip *chip, const struct sense_settings *settings,
+                        struct diags *diags);
+
+/* Returns ST_FAILED, with the result filled in, if that is outside the limits. */
+enum status job_sense_vcom(struct session *session, const struct sense_settings *settings,
+                           struct sense_result *result);
+
+#endif

@@ -1,0 +1,57 @@
+#include "tools/prompt.h"
+
+#include "lutlang/base/label.h"
+#include "tools/interrupt.h"
+
+#include <poll.h>
+#include <stdio.h>
+#include <string.h>
+#include <termios.h>
+#include <unistd.h>
+
+enum { POLL_MS = 100, ANSWER_WAIT_MS = 10 * 60 * 1000 };
+
+bool prompt_is_possible(void)
+{
+    return isatty(STDIN_FILENO);
+}
+
+/* False if no line came. */
+static bool read_line(bool can_stop, struct label *line)
+{
+    const volatile sig_atomic_t *stop_requests = interrupts_catch();
+    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+    for (int waited_ms = 0; waited_ms < ANSWER_WAIT_MS; waited_ms += POLL_MS) {
+        if (can_stop && *stop_requests > 0)
+            return false;
+        if (poll(&input, 1, POLL_MS) <= 0)
+            continue;
+        const ssize_t length = read(STDIN_FILENO, line->text, sizeof line->text - 1);
+        line->text[MAX(length, 0)] = '\0';
+        line->text[strcspn(line->text, "\r\n")] = '\0';
+        return length > 0;
+    }
+    return false;
+}
+
+enum status prompt_for_word(const char *question, const char *word, struct diags *diags)
+{
+    struct label answer;
+    fprintf(stderr, "%s Type '%s' to go ahead: ", question, word);
+    if (read_line(true, &answer) && strcmp(answer.text, word) == 0)
+        return ST_OK;
+    return FAIL(diags, ST_REFUSED, "declined; nothing was burnt");
+}
+
+enum status prompt_for_vpp(bool on, struct diags *diags)
+{
+    struct label answer;
+    /* A key pressed earlier says nothing about the supply. */
+    tcflush(STDIN_FILENO, TCIFLUSH);
+    fprintf(stderr, "%s, then press Enter: ",
+            on ? "Apply VPP at the voltage in the panel's datasheet" : "Remove VPP");
+    if (read_line(on, &answer))
+        return ST_OK;
+    return FAIL(diags, ST_REFUSED, "VPP was not confirmed as %s; make sure that it is off",
+                on ? "on" : "off");
+}
