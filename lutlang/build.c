@@ -212,6 +212,8 @@ static enum status build_band(struct builder *b, const struct statement *stateme
     TRY(evaluate_waveform(&b->evaluation, statement, band, waveform));
     if (build->target.chip && b->home.chip && b->home.chip != build->target.chip)
         TRY(retarget_waveform(waveform, b->home, build->target, &build->arena, b->diags));
+    else if (b->home.panel && build->target.panel)
+        retarget_panel(waveform, b->home, build->target, b->diags);
     if (b->options->vcom.form != VALUE_ABSENT)
         waveform->settings[SETTING_VCOM] = b->options->vcom;
     if (build->target.chip)

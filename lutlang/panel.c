@@ -107,6 +107,8 @@ static void check_init_step(struct json_reader *json, const cJSON *item, const s
     else if (step->kind == TRACE_WRITE && command && (command->flags & COMMAND_BURNS))
         json_error(json, item, "sends %s, a burn command, which a panel file never may",
                    command_label(chip, step->command).text);
+    else if (step->kind == TRACE_WRITE && step->command == chip->rails[SETTING_VCOM].field.command)
+        json_error(json, item, "sets VCOM, which belongs to each unit; give it with --vcom");
 }
 
 static void read_init(struct json_reader *json, const cJSON *list, struct arena *arena,
@@ -173,8 +175,13 @@ static void read_panel(struct json_reader *json, struct arena *arena, struct pan
     if (!cJSON_IsString(chip) ||
         chip_find(chip_name, json_place(json, chip), &panel->chip, json->diags) != ST_OK)
         return;
-    panel->width =
-        (uint16_t)json_integer(json, json_required(json, root, "width"), 1, panel->chip->sources);
+    const cJSON *width = json_required(json, root, "width");
+    if (cJSON_IsNumber(width) && width->valuedouble > panel->chip->sources &&
+        width->valuedouble <= panel->chip->gates)
+        json_error(json, width, "is more than the %s's %u sources; are width and height swapped?",
+                   panel->chip->name, panel->chip->sources);
+    else
+        panel->width = (uint16_t)json_integer(json, width, 1, panel->chip->sources);
     panel->height =
         (uint16_t)json_integer(json, json_required(json, root, "height"), 1, panel->chip->gates);
     read_measured_rates(json, json_optional(root, "measured_rates"), panel);

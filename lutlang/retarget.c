@@ -27,14 +27,20 @@ static void warn_not_kept(const struct move *m, enum setting setting, const char
              setting_label(setting).text, old.text, m->target.chip->name, outcome);
 }
 
+static uint16_t default_code(struct target target, enum setting setting)
+{
+    uint16_t code = 0;
+    struct diags ignored = {0};
+    setting_to_code(target, setting, (struct setting_value){0}, &code, &ignored, &ignored);
+    diags_free(&ignored);
+    return code;
+}
+
 /* A rail that the source leaves open takes the new default, which is worth knowing if it differs.
  */
 static void note_default(const struct move *m, enum setting rail)
 {
-    uint16_t code;
-    struct diags ignored = {0};
-    setting_to_code(m->target, rail, (struct setting_value){0}, &code, &ignored, &ignored);
-    diags_free(&ignored);
+    const uint16_t code = default_code(m->target, rail);
     const struct label before = code_label(m->home.target, rail, m->home.schedule.codes[rail]);
     const struct label after = code_label(m->target, rail, code);
     if (rail < SETTING_VGH && rail_is_used(rail, m->levels_written) &&
@@ -282,4 +288,28 @@ enum status retarget_waveform(struct waveform *waveform, struct target home, str
         TRY(move_drives(&m));
     waveform->damaged |= diags->errors > errors_before;
     return ST_OK;
+}
+
+void retarget_panel(struct waveform *waveform, struct target home, struct target target,
+                    struct diags *diags)
+{
+    struct move m = {.waveform = waveform,
+                     .home.target = home,
+                     .target = target,
+                     .levels_written = waveform->damaged ? 0 : levels_written(waveform),
+                     .diags = diags};
+    for (enum setting rail = 0; rail < RAIL_COUNT; rail++) {
+        m.home.schedule.codes[rail] = default_code(home, rail);
+        if (waveform->settings[rail].form == VALUE_ABSENT)
+            note_default(&m, rail);
+    }
+    const uint16_t home_rate = default_code(home, SETTING_RATE);
+    if (waveform->settings[SETTING_RATE].form != VALUE_ABSENT ||
+        home_rate == default_code(target, SETTING_RATE))
+        return;
+    waveform->settings[SETTING_RATE] =
+        (struct setting_value){VALUE_CODE, home_rate, waveform->place};
+    diag_add(diags, SEVERITY_NOTE, waveform->place,
+             "the source gives no rate, and keeps panel %s's %s", home.panel->name,
+             code_label(home, SETTING_RATE, home_rate).text);
 }

@@ -11,4 +11,8 @@
 enum status retarget_waveform(struct waveform *waveform, struct target home, struct target target,
                               struct arena *arena, struct diags *diags);
 
+/* Between two panels on one chip, only their defaults differ. */
+void retarget_panel(struct waveform *waveform, struct target home, struct target target,
+                    struct diags *diags);
+
 #endif

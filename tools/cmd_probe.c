@@ -25,7 +25,7 @@ static void print_finding(struct run *run, const struct finding *finding)
     if (finding->kind == FINDING_FLAG)
         value = label_printf("%s", finding->number != 0 ? "yes" : "no");
     else if (finding->kind == FINDING_NUMBER)
-        value = isnan(finding->number) ? label_printf("not a listed value")
+        value = isnan(finding->number) ? label_printf("none, or not a listed value")
                                        : number_label(finding->number, 3, is_volts ? "V" : "");
     output_field(run, key.text, "%s", value.text);
 }
@@ -69,6 +69,8 @@ static enum status probe(struct run *run, struct device *device)
     TRY(device_prepare(run, device));
     TRY(device_panel(run, device, &panel));
     TRY(device_run(run, device, panel, probe_job, &report));
+    if (report.supply_is_low)
+        diag_add(&run->diags, SEVERITY_WARNING, NOWHERE, "the chip reports a low supply");
     (run_option(run, OPTION_JSON) ? print_json : print_report)(run, device, &report);
     return ST_OK;
 }

@@ -34,11 +34,19 @@ static size_t edit_distance(const char *a, const char *b)
     return cost[a_length][b_length];
 }
 
+/* In a name as short as a level's, another letter is another thing: vss is no slip for vsh. */
+static bool could_be_a_slip(const char *wanted, const char *name)
+{
+    return strlen(name) > 3 || strlen(wanted) != strlen(name) ||
+           strspn(name, wanted) == strlen(name);
+}
+
 void suggester_offer(struct suggester *suggester, const char *name)
 {
     const size_t distance = edit_distance(suggester->wanted, name);
     const size_t tolerated = (strlen(name) + 1) / 3;
-    if (distance <= tolerated && (!suggester->closest || distance < suggester->closest_distance)) {
+    if (distance <= tolerated && (distance == 0 || could_be_a_slip(suggester->wanted, name)) &&
+        (!suggester->closest || distance < suggester->closest_distance)) {
         suggester->closest = name;
         suggester->closest_distance = distance;
     }

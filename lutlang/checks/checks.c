@@ -17,6 +17,7 @@ const struct check checks[] = {
     {"row-length", "warning", "rows last different numbers of frames", check_row_length},
     {"dead-step", "warning", "a step can never play", check_dead_step},
     {"final-drive", "warning", "a row ends driving away from its colour", check_final_drive},
+    {"ink", "warning", "a three-colour waveform is for black and white glass", check_ink},
     {"band-gap", "error", "no band holds between two that do", check_band_gap},
     {"band-overlap", "warning", "two bands hold at one temperature", check_band_overlap},
     {"band-range", "warning", "the bands stop short of the panel's operating range",

@@ -45,6 +45,7 @@ void check_level(struct inspection *in);
 void check_row_length(struct inspection *in);
 void check_dead_step(struct inspection *in);
 void check_final_drive(struct inspection *in);
+void check_ink(struct inspection *in);
 void check_rounding(struct inspection *in);
 void check_band_gap(struct inspection *in);
 void check_band_overlap(struct inspection *in);

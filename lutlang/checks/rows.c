@@ -63,6 +63,14 @@ static const char *wrong_direction(enum ink target, int32_t last_mv)
     return last_mv > 0 && target == INK_WHITE ? "black" : NULL;
 }
 
+void check_ink(struct inspection *in)
+{
+    const struct panel *panel = in->compiled->target.panel;
+    if (panel && !panel->has_red && in->waveform->mode == MODE_BWR)
+        finding(in, SEVERITY_WARNING, in->waveform->place,
+                "this is a waveform for red ink, and panel %s has none", panel->name);
+}
+
 void check_final_drive(struct inspection *in)
 {
     const struct column *reported = NULL;
@@ -79,8 +87,9 @@ void check_final_drive(struct inspection *in)
         if (!towards)
             continue;
         reported = column;
-        finding(in, SEVERITY_WARNING, column->place,
-                "row '%s' ends on %s, which drives towards %s; are its levels swapped?",
-                column->row_name, volts_label(last_mv).text, towards);
+        finding(
+            in, SEVERITY_WARNING, column->place,
+            "row '%s' ends on %s net of the VCOM row, which drives towards %s; are levels swapped?",
+            column->row_name, volts_label(last_mv).text, towards);
     }
 }

@@ -5,6 +5,7 @@
 #include "lutlang/chips/settings.h"
 
 #include <math.h>
+#include <string.h>
 
 static const uint64_t FRAMES_SATURATE = 1000000000000;
 
@@ -97,9 +98,11 @@ static void note_rounding(const struct resolver *r, const struct node *step, dou
                  number_label(exact, 3, "f").text, frames.text);
         return;
     }
-    diag_add(r->notes, SEVERITY_NOTE, step->place, "%s is rounded to %s at %s, which is %s",
-             time_label(llround(exact * 1e9 / millihertz)).text, frames.text,
-             hertz_label(millihertz).text, time_label(llround(rounded * 1e9 / millihertz)).text);
+    const struct label wanted = time_label(llround(exact * 1e9 / millihertz));
+    const struct label got = time_label(llround(rounded * 1e9 / millihertz));
+    if (strcmp(wanted.text, got.text) != 0)
+        diag_add(r->notes, SEVERITY_NOTE, step->place, "%s is rounded to %s at %s, which is %s",
+                 wanted.text, frames.text, hertz_label(millihertz).text, got.text);
 }
 
 static uint64_t step_frames(const struct resolver *r, const struct node *step, uint16_t rate_code,

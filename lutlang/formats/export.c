@@ -95,12 +95,12 @@ static const struct exporter exporters[] = {
     {"trace", {"trace"}, write_trace, false, false},
     {"bin", {"bin"}, write_bin, true, true},
     {"hex", {"hex"}, write_hex, true, false},
-    {"c", {"c", "h"}, export_c, false, false},
+    {"c", {"c", "h", "cpp", "hpp", "ino"}, export_c, false, false},
     {"json", {"json"}, write_json, false, false},
     {"ihex", {"ihex", "ihx"}, write_ihex, true, false},
     {"python", {"py"}, export_python, false, false},
     {"rust", {"rs"}, export_rust, false, false},
-    {"dts", {"dts", "dtsi"}, export_devicetree, false, false},
+    {"dts", {"dts", "dtsi", "overlay"}, export_devicetree, false, false},
 };
 
 const struct exporter *exporter_choose(const char *name, const char *path, struct diags *diags)

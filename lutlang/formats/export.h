@@ -8,7 +8,7 @@ enum { EXPORT_JSON_VERSION = 1 };
 
 struct exporter {
     const char *name;
-    const char *extensions[3]; /* NULL-terminated */
+    const char *extensions[6]; /* NULL-terminated */
     void (*write)(const struct compiled *compiled, struct buffer *out);
     bool tables_only; /* it has no room for rails and rate */
     bool is_binary;

@@ -343,8 +343,8 @@ enum status evaluate_waveform(const struct evaluation *evaluation, const struct 
         evaluate_body(&e, band->body);
     }
     if (out->drive_count == 0 && !out->damaged)
-        diag_add(e.diags, SEVERITY_ERROR, out->place, "waveform '%s' has no drive block",
-                 out->name);
+        diag_add(e.diags, SEVERITY_ERROR, band ? band->place : out->place,
+                 "waveform '%s' has no drive block%s", out->name, band ? " in this band" : "");
     out->damaged |= e.diags->errors > errors_before;
     return e.is_out_of_memory ? FAIL_NO_MEMORY(e.diags) : ST_OK;
 }

@@ -39,7 +39,7 @@ static const struct {
     [DIMENSION_INVALID] = {"an invalid value", ""},
     [DIMENSION_NUMBER] = {"a plain number", "3"},
     [DIMENSION_DURATION] = {"a duration", "15f or 300ms"},
-    [DIMENSION_VOLTAGE] = {"a voltage", "15V"},
+    [DIMENSION_VOLTAGE] = {"a voltage", "15V or -1.5V"},
     [DIMENSION_RATE] = {"a frame rate", "50Hz"},
     [DIMENSION_TEMPERATURE] = {"a temperature", "25C"},
     [DIMENSION_IMPULSE] = {"an impulse", "0.3Vs"},

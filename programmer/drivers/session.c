@@ -61,7 +61,7 @@ enum status session_open(struct session *session, struct port *port,
     if (settings->trace) {
         struct buffer header = {0};
         struct buffer title = {0};
-        buffer_printf(&title, "Recorded on %s (%s) through the %s", session->panel->name,
+        buffer_printf(&title, RECORDING_TITLE "%s (%s) through the %s", session->panel->name,
                       chip->name, port->name.text);
         trace_print_header(buffer_text(&title), &header);
         fputs(buffer_text(&header), settings->trace);

@@ -11,6 +11,9 @@
 
 #include <signal.h>
 
+/* Opens the title of a recorded trace, which goes on "PANEL (CHIP)". */
+#define RECORDING_TITLE "Recorded on "
+
 struct session_settings {
     const struct panel *panel;
     struct link_settings link;

@@ -1,8 +1,33 @@
 #include "programmer/jobs/replay.h"
 
+#include <string.h>
+
+/* One family's commands mean other things to another, and real hardware would not say so. */
+static enum status check_recorded_chip(const struct chip *chip, const struct trace *trace,
+                                       struct diags *diags)
+{
+    const struct source *source = trace->count > 0 ? trace->steps[0].place.source : NULL;
+    const char *title = source ? strstr(source->text, "# " RECORDING_TITLE) : NULL;
+    const char *name = title ? title + strcspn(title, "(\n") : "";
+    if (*name != '(')
+        return ST_OK;
+    const struct place place = {source, (uint32_t)(name + 1 - source->text),
+                                (uint32_t)strcspn(name + 1, ")\n")};
+    const struct chip *recorded =
+        chip_named(label_printf("%.*s", (int)MIN(place.length, 40U), name + 1).text);
+    if (!recorded || recorded == chip)
+        return ST_OK;
+    const bool is_kin = recorded->command_set == chip->command_set;
+    diag_add(diags, is_kin ? SEVERITY_WARNING : SEVERITY_ERROR, place,
+             "this trace was recorded on the %s, and the panel has the %s", recorded->name,
+             chip->name);
+    return is_kin ? ST_OK : ST_REFUSED;
+}
+
 enum status replay_check(const struct chip *chip, const struct replay_request *request,
                          struct diags *diags)
 {
+    TRY(check_recorded_chip(chip, request->trace, diags));
     enum status status = ST_OK;
     for (size_t i = 0; i < request->trace->count; i++) {
         const struct trace_step *step = &request->trace->steps[i];
@@ -25,7 +50,7 @@ enum status replay_check(const struct chip *chip, const struct replay_request *r
         else if (step->kind == TRACE_READ)
             reason = "not a read";
         else if (!request->may_burn)
-            reason = "and a burn is for ever; give --yes to send it";
+            reason = "and a burn is forever; give --yes to send it";
         if (reason) {
             diag_add(diags, SEVERITY_ERROR, step->place, "%s is a burn command on the %s, %s",
                      command_label(chip, step->command).text, chip->name, reason);

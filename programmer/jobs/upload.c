@@ -57,6 +57,9 @@ static enum status choose_band(struct session *session, const struct build *buil
         build_report_no_band(build, temperature_mc, session->diags);
         return ST_REFUSED;
     }
+    if (schedule_frames(report->compiled->target.chip->format, &report->compiled->schedule) == 0)
+        return FAIL_AT(session->diags, report->compiled->waveform->place,
+                       "this waveform plays no frame, so there is nothing to refresh with");
     diags_append(session->diags, &report->compiled->notes);
     if (report->temperature_origin != TEMPERATURE_UNKNOWN && rated->given &&
         (temperature_mc < rated->min || temperature_mc > rated->max))

@@ -287,7 +287,7 @@ class PanelFiles(Case):
         ):
             self.assertIn(message, self.show(f"{text[:-2]},\n{addition}\n}}", status=2).stderr)
         self.assertIn(
-            "from 1 to 176", self.show(json.dumps({**self.PANEL, "width": 177}), status=2).stderr
+            "176 sources", self.show(json.dumps({**self.PANEL, "width": 177}), status=2).stderr
         )
 
 
@@ -302,3 +302,11 @@ class Readme(Case):
         for command in commands:
             self.epdwave(*command.split("#")[0].split()[1:])
         self.assertEqual(self.unit_status()["refreshes"], 1)
+
+    def test_the_burning_guide_runs_as_printed(self):
+        (self.folder / "waveforms").symlink_to(ROOT / "waveforms")
+        guide = (ROOT / "docs" / "burning.md").read_text()
+        for command in re.findall(r"^epdwave (.*)", guide, re.M):
+            self.epdwave(*command.split())
+        self.assert_left_safe("blank.sim")
+        self.assertIn("store layout hex", self.read("factory.lut"))

@@ -239,3 +239,34 @@ class Pictures(Case):
         ):
             done = self.epdwave("upload", shipped(SSD_PANEL), "-d", "sim", *options, status=2)
             self.assertIn(message, done.stderr)
+
+
+class Mismatches(Case):
+    def panel_file(self, **keys):
+        panel = {"schema": 1, "name": "m", "chip": "uc8151", "width": 128, "height": 296}
+        return self.write("p.json", json.dumps({**panel, "ink": "bw", **keys}))
+
+    def source(self, body="10f vsl vsh; 10f vsh vsl"):
+        text = f"panel gdew0154t8\nwaveform a {{ drive black white {{ {body} }} }}"
+        return self.write("a.lut", text)
+
+    def test_a_panel_file_may_not_set_vcom(self):
+        panel = self.panel_file(init=["82: 1C"])
+        self.assertIn(
+            "VCOM", self.epdwave("show", self.source(), "--panel", panel, status=2).stderr
+        )
+
+    def test_another_panels_defaults_keep_the_time_and_are_reported(self):
+        panel = self.panel_file(rate_hz=50, rails_v={"vsh": 7})
+        done = self.epdwave("show", self.source(), "--panel", panel, "--json")
+        self.assertEqual(json.loads(done.stdout)["waveforms"][0]["duration_ms"], 200)
+        self.assertIn("is now 7V", done.stderr)
+
+    def test_a_waveform_that_plays_nothing_is_not_blamed_on_the_wiring(self):
+        source = self.source("group 3 { 10f vsl vsh; 10f vsh vsl }")
+        self.assertIn("no frame", self.epdwave("upload", source, "-d", "sim", status=2).stderr)
+
+    def test_a_recording_is_not_played_to_another_family(self):
+        self.epdwave("upload", shipped(SSD_PANEL), "-d", "sim", "--trace", "t.trace")
+        done = self.epdwave("replay", "t.trace", "-d", self.new_unit("gdew0154t8"), status=4)
+        self.assertIn("recorded on the ssd1680", done.stderr)

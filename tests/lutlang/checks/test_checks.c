@@ -51,6 +51,7 @@ static const struct example {
      "lasts no time"},
     {"final-drive", SSD, "drive black { 5f vsh; 5f vsl; 9f gnd }",
      "drive black { 5f vsl; 5f vsh; 9f gnd }", "row 'black' ends on -15V"},
+    {"ink", PANEL, "mode bwr; " BALANCED, BALANCED, "red ink"},
     {"band-gap", SSD, "band 20C..30C { }; band 0C..19.9C { }; " BALANCED,
      "band 20C..30C { }; band 0C..20C { }; " BALANCED,
      "error: no band holds between 19.9C and 20C"},

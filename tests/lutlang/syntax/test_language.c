@@ -102,6 +102,7 @@ static void mistakes_in_a_waveform_are_named(void **state)
         {"drive black { 3mss vsh }", "unknown unit 'mss'"},
         {"drive black { 1f - 2f vsh }", "negative"},
         {"drive black { repeat 2.5 { 1f vsh } }", "must be a whole number"},
+        {"drive black { 1f vss }", "choose from gnd"},
         {"drive black { repet 2 { 1f vsh } }", "did you mean 'repeat'?"},
         {"drive vcom { 1f gnd }", "choose from dc, vsh, vsl"},
         {"drive red { 1f vsh }", "it belongs to 'mode bwr'"},
@@ -120,6 +121,7 @@ static void mistakes_in_a_waveform_are_named(void **state)
          "param 'a' must be a duration"},
         {"band 9C..9C { }; drive black { 1f vsh }", "this band is empty"},
         {"rate 50Hz", "has no drive block"},
+        {"band 0C..9C { }", "has no drive block in this band"},
         {"drive black { 1f vsh", "never closed"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
