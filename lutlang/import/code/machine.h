@@ -1,0 +1,188 @@
+/*
+ * Works out what a driver's arrays hold and what its functions would send, by folding constants
+ * through its syntax tree. Nothing is run: whatever lies outside the file is an unknown value, and
+ * an unknown value stays unknown through every operation, with the node that caused it.
+ */
+#ifndef LUTLANG_IMPORT_CODE_MACHINE_H
+#define LUTLANG_IMPORT_CODE_MACHINE_H
+
+#include "lutlang/import/code/syntax.h"
+
+enum { MAX_LOCALS = 1024, MAX_DECISIONS = 64 };
+
+enum datum_kind { DATUM_UNKNOWN, DATUM_NUMBER, DATUM_LIST };
+
+struct datum {
+    enum datum_kind kind;
+    int64_t number; /* of a list, where in it a pointer points; of an unknown, which one it is */
+    union {
+        const struct syntax *cause;
+        const struct array *array; /* that a number was read from, or NULL */
+        struct list *list;
+    };
+};
+
+struct key {
+    const struct symbol *name;
+    struct datum value;
+};
+
+struct list {
+    struct datum *items;
+    struct key *keys; /* of a struct or a dictionary; else NULL */
+    size_t count, capacity;
+    const struct symbol *text; /* of a string */
+    struct array *array;
+    bool is_sized; /* to its declared length */
+};
+
+/* A global, or a member of the class `owner`. */
+struct binding {
+    const struct symbol *owner;
+    struct datum value;
+    size_t path; /* on which it was last set */
+    bool is_set;
+    struct binding *next;
+};
+
+struct local {
+    const struct symbol *name;
+    struct datum value;
+};
+
+struct function {
+    const struct syntax *node;
+    const struct symbol *owner;
+    bool is_active;
+    struct function *next_of_name, *next;
+};
+
+/* Which way a branch on an unknown value goes. */
+struct decision {
+    int64_t condition;
+    bool holds;
+};
+
+struct decisions {
+    struct decision items[MAX_DECISIONS];
+    size_t count;
+};
+
+/* A value that has been given a name, and is listed once its path ends. */
+struct definition {
+    const char *name;
+    struct place place;
+    struct datum value;
+    struct definition *next;
+};
+
+struct arguments_seen {
+    const struct syntax **nodes;
+    struct datum *values;
+    size_t count;
+};
+
+enum flow { FLOW_ON, FLOW_BREAK, FLOW_CONTINUE, FLOW_RETURN, FLOW_STOP };
+
+struct frame {
+    const struct function *function; /* NULL at the top level */
+    const struct symbol *owner;
+    size_t first_local, calls, loops;
+};
+
+struct machine {
+    struct scan *scan;
+    struct bus *bus;
+    struct function *functions, *last_function;
+    struct local *locals;
+    size_t local_count;
+    struct frame frame;
+    enum flow flow;
+    struct datum returned;
+
+    size_t path;     /* counts the paths taken */
+    bool is_lasting; /* what this path does is seen by later ones */
+    struct undo *undo;
+    struct decisions decisions;
+    struct definition *definitions, *last_definition;
+    size_t work_limit, depth, iterations;
+
+    size_t doubt; /* above 0 in code that may or may not run, where every store is unknown */
+    bool may_have_broken, may_have_returned;
+    bool is_futile; /* going round the current loops again would teach nothing */
+};
+
+/* datum.c */
+struct datum datum_number(int64_t number);
+struct datum datum_unknown(const struct syntax *cause);
+
+/* `value` if it is unknown, else a new unknown. */
+struct datum datum_blame(struct datum value, const struct syntax *cause);
+void *machine_alloc(struct machine *m, size_t count, size_t item_size);
+struct datum list_new(struct machine *m, size_t count, const struct syntax *cause);
+struct datum list_of_bytes(struct machine *m, const struct byte_run *run,
+                           const struct syntax *cause);
+struct datum list_copy(struct machine *m, struct datum list, const struct syntax *cause);
+
+/* How many items lie from where the list points. */
+size_t list_length(struct datum list);
+struct datum *list_items(struct datum list);
+void list_append(struct machine *m, struct list *list, struct datum item,
+                 const struct syntax *cause);
+void list_extend(struct machine *m, struct list *list, struct datum more,
+                 const struct syntax *cause);
+void list_forget(struct machine *m, struct list *list, const struct syntax *cause);
+
+/* Notes what lies at `address`, so that `machine_undo` can put it back. */
+void machine_remember(struct machine *m, void *address, size_t size);
+void machine_undo(struct machine *m);
+void machine_store(struct machine *m, struct datum *cell, struct datum value,
+                   const struct syntax *cause);
+
+/* variables.c. `name` is a name or a member. */
+bool names_own_object(const struct syntax *node);
+struct local *local_find(struct machine *m, const struct symbol *name);
+struct datum variable_read(struct machine *m, const struct syntax *name);
+void variable_declare(struct machine *m, const struct syntax *name, struct datum value);
+void variable_assign(struct machine *m, const struct syntax *name, struct datum value);
+
+/* fold.c */
+struct datum fold(struct machine *m, const struct syntax *node);
+bool fold_constant(struct scan *scan, const struct syntax *node, int64_t *out);
+
+/* operators.c */
+struct datum operate_unary(struct machine *m, const struct syntax *node);
+struct datum operate_binary(struct machine *m, const struct syntax *node, struct datum left,
+                            struct datum right);
+
+/* access.c. The cell is NULL unless `node` is a known item or field; the value is always set. */
+struct datum *access_cell(struct machine *m, const struct syntax *node, struct datum *value,
+                          struct datum *container);
+struct datum access_assign(struct machine *m, const struct syntax *node);
+
+/* initialiser.c */
+struct datum fold_list(struct machine *m, const struct syntax *node);
+struct datum fold_declaration(struct machine *m, const struct syntax *node);
+
+/* control.c */
+bool machine_decide(struct machine *m, int64_t condition);
+struct datum fold_block(struct machine *m, const struct syntax *node);
+struct datum fold_choice(struct machine *m, const struct syntax *node);
+void fold_loop(struct machine *m, const struct syntax *node);
+struct datum fold_each(struct machine *m, const struct syntax *node);
+
+/* calls.c */
+struct datum fold_call(struct machine *m, const struct syntax *node);
+void function_declare(struct machine *m, const struct syntax *node);
+struct datum function_enter(struct machine *m, struct function *function,
+                            const struct arguments_seen *arguments);
+
+/* builtins.c. False if the call is not to one of them. */
+bool fold_builtin(struct machine *m, const struct syntax *call, struct datum receiver,
+                  const struct arguments_seen *arguments, struct datum *out);
+
+/* definitions.c */
+void definition_note(struct machine *m, const struct syntax *name, struct datum value);
+void definitions_list(struct machine *m);
+
+#endif

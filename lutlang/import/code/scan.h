@@ -1,0 +1,60 @@
+/*
+ * One pass over a driver's source. All that a pass makes lives in its arenas, so when a limit is
+ * reached, `scan_refuse` leaves the recursive readers in one jump and nothing leaks.
+ */
+#ifndef LUTLANG_IMPORT_CODE_SCAN_H
+#define LUTLANG_IMPORT_CODE_SCAN_H
+
+#include "lutlang/import/holdings.h"
+
+#include <setjmp.h>
+
+enum language { LANGUAGE_C, LANGUAGE_PYTHON, LANGUAGE_RUST, LANGUAGE_GO, LANGUAGE_DEVICETREE };
+
+enum {
+    MAX_TOKENS = 500000, /* a list of plain bytes counts as one */
+    MAX_NESTING = 1000,
+    MAX_NAME_BYTES = 1024,
+    MAX_SCAN_MIB = 96,
+    SYMBOL_BUCKETS = 16384,
+};
+
+/* A name, operator or string, held once, with all that it stands for. */
+struct symbol {
+    const char *text;
+    uint64_t hash;
+    struct macro *macro;
+    struct binding *bindings;
+    struct function *functions;
+    const struct syntax *fields; /* of the struct of this name */
+    unsigned call_role;          /* an enum call_role, once it has been worked out */
+    bool is_reassigned;          /* so its first value may not be the one that a function sees */
+    struct symbol *next;
+};
+
+struct scan {
+    enum language language;
+    const struct source *source;
+    const char *condition; /* the #if branch that this pass is for; NULL for the default */
+    struct holdings *holdings;
+    struct diags *diags;
+    struct arena arena;
+    struct arena path_arena; /* emptied after each path through a function */
+    struct symbol **symbols;
+    size_t work; /* in rough steps, over all passes */
+    jmp_buf refused;
+};
+
+_Noreturn void scan_refuse(struct scan *scan, struct place place, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+/* Refuses if `is_kept` is false, which is how the holdings say that they are full. */
+void scan_require_memory(struct scan *scan, bool is_kept);
+
+/* Zeroed memory from one of the scan's arenas. Never NULL. */
+void *scan_alloc(struct scan *scan, struct arena *arena, size_t count, size_t item_size);
+struct symbol *scan_symbol(struct scan *scan, const char *text, size_t length);
+
+#define SCAN_NEW(scan, type) ((type *)scan_alloc(scan, &(scan)->arena, 1, sizeof(type)))
+
+#endif

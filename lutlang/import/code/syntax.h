@@ -1,0 +1,47 @@
+/* One syntax tree for C, C++, Python, Rust and Go. Lists of nodes are linked through `next`. */
+#ifndef LUTLANG_IMPORT_CODE_SYNTAX_H
+#define LUTLANG_IMPORT_CODE_SYNTAX_H
+
+#include "lutlang/import/code/lexer.h"
+
+enum syntax_kind {
+    SYNTAX_OPAQUE,  /* not understood */
+    SYNTAX_NUMBER,  /* number */
+    SYNTAX_BYTES,   /* run; a string also has its text as symbol */
+    SYNTAX_NAME,    /* symbol */
+    SYNTAX_MEMBER,  /* a.symbol */
+    SYNTAX_INDEX,   /* a[b] */
+    SYNTAX_RANGE,   /* a..b, either of which may be absent; number is 1 if b is included */
+    SYNTAX_CALL,    /* a(b...) */
+    SYNTAX_LIST,    /* {a...} */
+    SYNTAX_PAIR,    /* a: b, in a list or a call; number is 1 for C's [a] = b */
+    SYNTAX_UNARY,   /* symbol a */
+    SYNTAX_BINARY,  /* a symbol b */
+    SYNTAX_NARROW,  /* a, cut to a byte */
+    SYNTAX_ASSIGN,  /* a symbol= b; number is 1 if it yields the old value */
+    SYNTAX_CHOICE,  /* if a then b else c */
+    SYNTAX_BLOCK,   /* a...; number is 1 if its declarations outlive it */
+    SYNTAX_DECLARE, /* c symbol[a]... = b; number is 1 if the type is one byte wide */
+    SYNTAX_LOOP,    /* while a: c, then b; number is an enum loop_form */
+    SYNTAX_EACH,    /* for a... in b: c; number is 1 if it collects a list */
+    SYNTAX_RETURN,  /* a */
+    SYNTAX_BREAK,
+    SYNTAX_CONTINUE,
+    SYNTAX_FUNCTION, /* c::symbol(a...) b */
+    SYNTAX_SCOPE,    /* class symbol { a... } */
+};
+
+enum loop_form { LOOP_TEST_FIRST, LOOP_TEST_LAST, LOOP_ONCE };
+
+struct syntax {
+    enum syntax_kind kind;
+    struct place place;
+    struct symbol *symbol;
+    union {
+        int64_t number;
+        const struct byte_run *run;
+    };
+    struct syntax *a, *b, *c, *next;
+};
+
+#endif

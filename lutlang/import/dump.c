@@ -1,0 +1,106 @@
+#include "lutlang/import/dump.h"
+
+#include "lutlang/import/words.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+static const char HEX_DIGITS[] = "0123456789abcdefABCDEF";
+
+enum record_type { RECORD_DATA, RECORD_END, RECORD_SEGMENT, RECORD_LINEAR = 4, RECORD_LAST };
+enum { RECORD_HEAD_BYTES = 4 };
+
+enum status dump_keep(const struct buffer *bytes, struct holdings *holdings, struct diags *diags)
+{
+    if (bytes->length == 0)
+        return FAIL(diags, ST_INPUT, "%s holds no bytes", holdings->file_name);
+    if (bytes->length > MAX_ARRAY_BYTES)
+        return FAIL(diags, ST_INPUT, "%s holds %zu bytes, and the limit for one waveform's is %d",
+                    holdings->file_name, bytes->length, MAX_ARRAY_BYTES);
+    const struct array array = {.name = holdings->waveform_name,
+                                .bytes = (const uint8_t *)bytes->data,
+                                .length = bytes->length,
+                                .is_dump = true};
+    return !bytes->failed && holdings_add_array(holdings, &array) ? ST_OK : FAIL_NO_MEMORY(diags);
+}
+
+static const char *past_separators(const char *at)
+{
+    for (;;) {
+        at += strspn(at, " \t\n,;{}[]");
+        if (*at != '#' && *at != '|' && strncmp(at, "//", 2) != 0)
+            return at;
+        at += strcspn(at, "\n");
+    }
+}
+
+/* hex = {address ":" | "0x" digit [digit] | pairs of digits}. Addresses must leave no gap. */
+bool dump_parse_hex(const struct source *source, struct buffer *bytes, struct place *fault)
+{
+    unsigned long base = 0;
+    for (const char *at = past_separators(source->text); *at; at = past_separators(at)) {
+        const bool has_prefix = strncasecmp(at, "0x", 2) == 0;
+        const char *digits = has_prefix ? at + 2 : at;
+        const size_t count = strspn(digits, HEX_DIGITS);
+        *fault = (struct place){source, (uint32_t)(at - source->text), 1};
+        at = digits + count;
+        if (count > 0 && *at == ':') {
+            const unsigned long address = strtoul(digits, NULL, 16);
+            base = bytes->length == 0 && count > 2 ? address : base;
+            if (address != base + bytes->length)
+                return false;
+            at++;
+        } else if (count == 0 || (has_prefix ? count > 2 : count % 2 != 0) ||
+                   (*at && past_separators(at) == at)) {
+            return false;
+        } else {
+            for (size_t i = 0; i < count; i += 2)
+                buffer_byte(bytes,
+                            (uint8_t)(count == 1 ? hex_digit(*digits) : hex_pair(digits + i)));
+        }
+    }
+    return true;
+}
+
+/* record = ":" count address type data checksum */
+static enum status read_record(struct place line, uint8_t *record, struct diags *diags)
+{
+    const char *text = line.source->text + line.offset;
+    const size_t digits = line.length - 1;
+    if (*text != ':' || strspn(text + 1, HEX_DIGITS) != digits || digits < 2 ||
+        digits != 2 * (RECORD_HEAD_BYTES + (size_t)hex_pair(text + 1) + 1))
+        return FAIL_AT(diags, line,
+                       "this is not an Intel HEX record, or not of the length it gives");
+    unsigned sum = 0;
+    for (size_t i = 0; i < digits / 2; i++)
+        sum += record[i] = (uint8_t)hex_pair(text + 1 + 2 * i);
+    if (sum % 256 != 0)
+        return FAIL_AT(diags, line, "this record's checksum is wrong");
+    return record[3] <= RECORD_LAST ? ST_OK : FAIL_AT(diags, line, "this record's type is unknown");
+}
+
+enum status dump_parse_intel(const struct source *source, struct buffer *bytes, struct diags *diags)
+{
+    uint64_t upper = 0, start = 0;
+    for (const char *at = source->text; *(at += strspn(at, " \t\n"));) {
+        const struct place line = {source, (uint32_t)(at - source->text),
+                                   (uint32_t)strcspn(at, " \t\n")};
+        uint8_t record[RECORD_HEAD_BYTES + UINT8_MAX + 1] = {0};
+        TRY(read_record(line, record, diags));
+        at += line.length;
+        const uint8_t type = record[3], *data = record + RECORD_HEAD_BYTES;
+        const uint64_t address = upper + (uint64_t)(record[1] << 8 | record[2]);
+        if (type == RECORD_END)
+            return ST_OK;
+        if (type == RECORD_SEGMENT || type == RECORD_LINEAR)
+            upper = (uint64_t)(data[0] << 8 | data[1]) << (type == RECORD_LINEAR ? 16 : 4);
+        if (type != RECORD_DATA)
+            continue;
+        start = bytes->length == 0 ? address : start;
+        if (address != start + bytes->length)
+            return FAIL_AT(diags, line, "this record does not follow on from the one before");
+        buffer_add(bytes, data, record[0]);
+    }
+    return FAIL(diags, ST_INPUT, "%s has no end record, so it may be cut short", source->name);
+}

@@ -1,0 +1,16 @@
+/* Files that are nothing but bytes: raw binary, hex text and Intel HEX. */
+#ifndef LUTLANG_IMPORT_DUMP_H
+#define LUTLANG_IMPORT_DUMP_H
+
+#include "lutlang/import/holdings.h"
+
+/* Holds the bytes as one array, named for the file. */
+enum status dump_keep(const struct buffer *bytes, struct holdings *holdings, struct diags *diags);
+
+/* False if the text is not hex, and `*fault` is then where it stops being so. */
+bool dump_parse_hex(const struct source *source, struct buffer *bytes, struct place *fault);
+
+enum status dump_parse_intel(const struct source *source, struct buffer *bytes,
+                             struct diags *diags);
+
+#endif

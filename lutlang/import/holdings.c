@@ -1,0 +1,118 @@
+#include "lutlang/import/holdings.h"
+
+#include "lutlang/chips/chip.h"
+
+#include <string.h>
+
+uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t length)
+{
+    hash ^= 0xCBF29CE484222325U;
+    for (size_t i = 0; i < length; i++)
+        hash = (hash ^ ((const uint8_t *)bytes)[i]) * 0x100000001B3U;
+    return hash ^ hash >> 32;
+}
+
+bool is_table_opcode(int opcode)
+{
+    for (const struct chip *const *chip = chips; *chip && opcode >= 0; chip++)
+        if (opcode <= UINT8_MAX && format_table_length((*chip)->format, (uint8_t)opcode) > 0)
+            return true;
+    return false;
+}
+
+bool writes_hold_table(const struct write *writes, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (writes[i].length >= MIN_TABLE_BYTES && (!writes[i].is_unknown || writes[i].array) &&
+            (writes[i].opcode_name || is_table_opcode(writes[i].command)))
+            return true;
+    return false;
+}
+
+bool arrays_are_equal(const struct array *a, const struct array *b)
+{
+    return a == b || (a && b && !a->fault && !b->fault && a->length == b->length &&
+                      memcmp(a->bytes, b->bytes, a->length) == 0);
+}
+
+static uint32_t line_of(struct holdings *holdings, struct place place)
+{
+    struct place *counted = &holdings->counted_to;
+    if (!place.source)
+        return 0;
+    if (counted->source != place.source) {
+        *counted = (struct place){place.source, 0, 0};
+        holdings->counted_lines = 0;
+    }
+    while (counted->offset < place.offset)
+        holdings->counted_lines += place.source->text[counted->offset++] == '\n';
+    while (counted->offset > place.offset)
+        holdings->counted_lines -= place.source->text[--counted->offset] == '\n';
+    return holdings->counted_lines + 1;
+}
+
+/* Replaces `*text`, unless it is NULL, with a copy. */
+static bool keep_text(struct arena *arena, const char **text)
+{
+    if (!*text)
+        return true;
+    *text = arena_string(arena, *text, strlen(*text));
+    return *text;
+}
+
+static bool keep_bytes(struct arena *arena, const uint8_t **bytes, size_t length)
+{
+    *bytes = (const uint8_t *)arena_string(arena, (const char *)*bytes, length);
+    return *bytes;
+}
+
+/* A definition that fails under one #if branch adds nothing to the same one under another. */
+static bool repeats(const struct array *array, const struct array *held)
+{
+    return array->place.source == held->place.source && array->place.offset == held->place.offset &&
+           strcmp(array->name, held->name) == 0 && (array->fault || arrays_are_equal(array, held));
+}
+
+struct array *holdings_add_array(struct holdings *holdings, const struct array *array)
+{
+    const uint64_t hash = hash_bytes(array->place.offset, array->name, strlen(array->name));
+    struct array **bucket = &holdings->buckets[hash % ARRAY_BUCKETS];
+    for (struct array *held = *bucket; held; held = held->next_in_bucket)
+        if (repeats(array, held))
+            return held;
+
+    struct arena *arena = holdings->arena;
+    struct array *copy = ARENA_NEW(arena, struct array);
+    if (!copy)
+        return NULL;
+    *copy = *array;
+    if (!keep_text(arena, &copy->name) || !keep_text(arena, &copy->fault) ||
+        !keep_bytes(arena, &copy->bytes, copy->fault ? 0 : copy->length))
+        return NULL;
+    copy->line = line_of(holdings, copy->place);
+    copy->next_in_bucket = *bucket;
+    *bucket = copy;
+    *(holdings->last_array ? &holdings->last_array->next : &holdings->arrays) = copy;
+    holdings->last_array = copy;
+    return copy;
+}
+
+bool holdings_add_sequence(struct holdings *holdings, const struct sequence *sequence)
+{
+    struct arena *arena = holdings->arena;
+    struct sequence *copy = ARENA_NEW(arena, struct sequence);
+    struct write *writes = arena_array(arena, sequence->count + 1, sizeof *writes);
+    if (!copy || !writes)
+        return false;
+    *copy = *sequence;
+    copy->writes = writes;
+    for (size_t i = 0; i < sequence->count; i++) {
+        writes[i] = sequence->writes[i];
+        if (!keep_bytes(arena, &writes[i].bytes, writes[i].length) ||
+            !keep_text(arena, &writes[i].opcode_name))
+            return false;
+    }
+    *(holdings->last_sequence ? &holdings->last_sequence->next : &holdings->sequences) = copy;
+    holdings->last_sequence = copy;
+    return keep_text(arena, &copy->name);
+}

@@ -1,0 +1,82 @@
+/* What a file holds, before any chip is in mind: named arrays, and sequences of register writes. */
+#ifndef LUTLANG_IMPORT_HOLDINGS_H
+#define LUTLANG_IMPORT_HOLDINGS_H
+
+#include "lutlang/base/arena.h"
+#include "lutlang/base/diag.h"
+
+enum { MAX_IMPORT_MIB = 32, MAX_ARRAY_BYTES = 16384, ARRAY_BUCKETS = 4096 };
+
+/* The shortest run of bytes that is taken for a table unasked: one six-byte group. */
+enum { MIN_TABLE_BYTES = 6 };
+
+struct array {
+    const char *name;      /* qualified, as in "Panel.luts.black" or "steps[2][0]" */
+    const char *condition; /* the #if branch that it needs; NULL if it needs none */
+    struct place place;
+    uint32_t line;
+    const uint8_t *bytes;
+    size_t length;
+    const char *fault; /* why it has no bytes; NULL if it has */
+    struct place fault_place;
+    bool is_stream;  /* it holds commands, which are among the sequences */
+    bool has_fields; /* it is a struct or a dictionary, whose fields are the arrays */
+    bool is_ragged;  /* joined from rows of undeclared, unequal length: zeros may be left out */
+    bool is_patched; /* the driver stores into it */
+    bool is_dump;    /* the whole of a binary or hex file */
+    struct array *next, *next_in_bucket;
+};
+
+enum { WRITE_UNKNOWN = -1, WRITE_RESET = -2 };
+
+struct write {
+    int command; /* an opcode, WRITE_UNKNOWN or WRITE_RESET */
+    const uint8_t *bytes;
+    size_t length;
+    bool is_unknown;           /* some of its data could not be evaluated */
+    const char *opcode_name;   /* of a constant whose value the file does not give */
+    const struct array *array; /* where its data came from, if from one */
+    struct place place;
+};
+
+enum sequence_kind { SEQUENCE_BUS, SEQUENCE_STREAM, SEQUENCE_CODE, SEQUENCE_NODE };
+
+struct sequence {
+    enum sequence_kind kind;
+    const char *name, *condition;
+    struct place place;
+    const struct array *array; /* of a stream */
+    const struct write *writes;
+    size_t count;
+    struct sequence *next;
+};
+
+/* Start with the arena and the file's name, and the rest zeroed. Lists are in the order found. */
+struct holdings {
+    struct arena *arena;
+    const char *file_name;
+    const char *format_name;
+    const char *waveform_name, *chip_name, *mode_name; /* where the file itself gives them */
+    struct array *arrays, *last_array;
+    struct sequence *sequences, *last_sequence;
+    struct array *buckets[ARRAY_BUCKETS];
+    struct place counted_to; /* lines are counted on from the last place, not from the top */
+    uint32_t counted_lines;
+};
+
+/*
+ * These copy what they are given into the arena, and return NULL or false if it is full. Adding an
+ * array that is already held returns that one.
+ */
+struct array *holdings_add_array(struct holdings *holdings, const struct array *array);
+bool holdings_add_sequence(struct holdings *holdings, const struct sequence *sequence);
+
+/* Whether any chip takes a table under this opcode. */
+bool is_table_opcode(int opcode);
+bool writes_hold_table(const struct write *writes, size_t count);
+bool arrays_are_equal(const struct array *a, const struct array *b);
+
+/* FNV-1a, continued from `hash`. */
+uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t length);
+
+#endif

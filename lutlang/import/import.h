@@ -1,0 +1,37 @@
+/* The waveforms in a trace, a capture, a dump or a driver's source. See docs/importing.md. */
+#ifndef LUTLANG_IMPORT_IMPORT_H
+#define LUTLANG_IMPORT_IMPORT_H
+
+#include "lutlang/decompile.h"
+#include "lutlang/import/load.h"
+
+/* Anything may be left zero. */
+struct import_options {
+    struct target target;
+    bool has_mode;
+    enum mode mode;
+    const char *selection; /* as for --select */
+    const char *channels;  /* as for --channels */
+};
+
+struct import {
+    struct target target;
+    const struct decompile_item *items;
+    size_t count;
+};
+
+/* Succeeds only with at least one waveform. The result lives in `arena`. */
+enum status import_file(const char *path, const struct import_options *options, struct arena *arena,
+                        struct import *out, struct diags *diags);
+
+/* What a file holds, whether or not that is enough to decompile. */
+struct inventory {
+    const struct holdings *holdings;
+    const struct chip **chips; /* those that it may be for; NULL-terminated */
+    const struct loads *loads; /* as the first of them would take them; NULL if there is none */
+};
+
+enum status import_inventory(const char *path, const struct import_options *options,
+                             struct arena *arena, struct inventory *out, struct diags *diags);
+
+#endif

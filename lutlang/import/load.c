@@ -1,0 +1,150 @@
+#include "lutlang/import/load.h"
+
+#include <string.h>
+
+/* Drivers for a UC8159 load only the colours that their glass has. */
+enum { MIN_COLOUR_TABLES = 3 };
+
+bool chip_has_one_table(const struct chip *chip)
+{
+    return chip->format->table_count == 1;
+}
+
+bool chip_is_table(const struct chip *chip, uint8_t command)
+{
+    return format_table_length(chip->format, command) >= MIN_TABLE_BYTES;
+}
+
+const struct load_register *load_find(const struct load *load, uint8_t command)
+{
+    for (size_t i = 0; i < load->count; i++)
+        if (load->registers[i].command == command)
+            return &load->registers[i];
+    return NULL;
+}
+
+void load_put(struct load *load, struct load_register added)
+{
+    const struct load_register *existing = load_find(load, added.command);
+    if (existing)
+        load->registers[existing - load->registers] = added;
+    else if (load->count < MAX_TABLES)
+        load->registers[load->count++] = added;
+}
+
+size_t significant_length(const uint8_t *bytes, size_t length)
+{
+    while (length > 0 && bytes[length - 1] == 0)
+        length--;
+    return length;
+}
+
+bool load_is_blank(const struct chip *chip, const struct load *load)
+{
+    for (size_t i = 0; i < load->count; i++) {
+        const struct load_register *reg = &load->registers[i];
+        if (chip_is_table(chip, reg->command) && significant_length(reg->bytes, reg->length) > 0)
+            return false;
+    }
+    return true;
+}
+
+bool load_is_whole(const struct chip *chip, const struct load *load)
+{
+    size_t tables = 0;
+    for (size_t i = 0; i < load->count; i++)
+        tables += chip_is_table(chip, load->registers[i].command);
+    if (load_is_blank(chip, load) || !load_find(load, chip->format->tables[0].command))
+        return false;
+    /* Three-colour drivers may leave out white-to-white, which no pixel of theirs selects. */
+    return chip_has_one_table(chip) ||
+           tables >= MIN_COLOUR_TABLES + (chip->command_set != COMMANDS_UC8159 ? 1U : 0U);
+}
+
+static size_t compared_length(const struct chip *chip, const struct load_register *reg)
+{
+    return chip_is_table(chip, reg->command) ? significant_length(reg->bytes, reg->length)
+                                             : reg->length;
+}
+
+bool load_includes(const struct chip *chip, const struct load *whole, const struct load *part)
+{
+    for (size_t i = 0; i < part->count; i++) {
+        const struct load_register *a = &part->registers[i], *b = load_find(whole, a->command);
+        const size_t length = compared_length(chip, a);
+        if (!a->is_unknown && (!b || b->is_unknown || compared_length(chip, b) != length ||
+                               memcmp(a->bytes, b->bytes, length) != 0))
+            return false;
+    }
+    return true;
+}
+
+static bool is_part_of(const struct array *part, const struct array *whole)
+{
+    const size_t length = strlen(whole->name);
+    return part && part->place.offset == whole->place.offset &&
+           strncmp(part->name, whole->name, length) == 0 &&
+           (part->name[length] == '.' || part->name[length] == '[');
+}
+
+bool load_uses(const struct chip *chip, const struct load *load, const struct array *array)
+{
+    for (size_t i = 0; i < load->count; i++) {
+        const struct load_register *reg = &load->registers[i];
+        const bool has_its_bytes = !reg->array && !array->fault && array->length >= reg->length &&
+                                   memcmp(array->bytes, reg->bytes, reg->length) == 0;
+        if (chip_is_table(chip, reg->command) &&
+            (has_its_bytes || arrays_are_equal(reg->array, array) || is_part_of(reg->array, array)))
+            return true;
+    }
+    return false;
+}
+
+/* The same whatever the order of the registers. */
+static uint64_t hash_of(const struct chip *chip, const struct load *load)
+{
+    uint64_t hash = 0;
+    for (size_t i = 0; i < load->count; i++) {
+        const struct load_register *reg = &load->registers[i];
+        if (!reg->is_unknown)
+            hash += hash_bytes(reg->command, reg->bytes, compared_length(chip, reg));
+    }
+    return hash;
+}
+
+/* The words of a name, joined as one that --select takes. */
+static struct label joined_name(const char *text)
+{
+    struct label name = label_printf("%s", text + strspn(text, " "));
+    size_t used = 0;
+    for (const char *at = name.text; *at; at++)
+        if (!strchr(" .", *at))
+            name.text[used++] = *at;
+        else if (at[1] && !strchr(" .", at[1]))
+            name.text[used++] = '_';
+    name.text[used] = '\0';
+    return used > 0 ? name : label_printf("lut");
+}
+
+void loads_add(struct loads *loads, const struct load *load, bool merges)
+{
+    const uint64_t hash = hash_of(loads->chip, load);
+    for (size_t i = 0; i < loads->count; i++)
+        if ((merges || loads->hashes[i] == hash) &&
+            load_includes(loads->chip, loads->items[i], load))
+            return;
+    size_t at = 0;
+    while (at < loads->count && !(merges && loads->items[at]->condition == load->condition &&
+                                  load_includes(loads->chip, load, loads->items[at])))
+        at++;
+    if (at == loads->count) {
+        struct load *added = at < MAX_LOADS ? ARENA_NEW(loads->arena, struct load) : NULL;
+        loads->overflowed |= !added;
+        if (!added)
+            return;
+        loads->items[loads->count++] = added;
+    }
+    *loads->items[at] = *load;
+    loads->items[at]->name = joined_name(load->name.text);
+    loads->hashes[at] = hash;
+}

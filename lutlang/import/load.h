@@ -1,0 +1,72 @@
+/* One waveform's registers as a file gives them, and how sure we are of each. */
+#ifndef LUTLANG_IMPORT_LOAD_H
+#define LUTLANG_IMPORT_LOAD_H
+
+#include "lutlang/base/label.h"
+#include "lutlang/chips/tables.h"
+#include "lutlang/import/holdings.h"
+
+enum { MAX_LOADS = 512 };
+
+struct load_register {
+    uint8_t command;
+    bool is_unknown;
+    bool is_unsent; /* taken from the tail of an array, though the code does not send it */
+    const uint8_t *bytes;
+    size_t length;
+    const struct array *array;
+    const char *guessed_from; /* the name that the register was guessed from; NULL if it is known */
+    struct place place;
+};
+
+struct load {
+    struct label name, origin;
+    const char *condition;
+    struct place place;
+    struct load_register registers[MAX_TABLES];
+    size_t count;
+    bool has_panel_setting; /* a UC's R00h */
+    uint8_t panel_setting;
+};
+
+/* The loads found for one chip. They point into the holdings. */
+struct loads {
+    const struct chip *chip;
+    struct arena *arena;
+    struct load *items[MAX_LOADS];
+    uint64_t hashes[MAX_LOADS];
+    size_t count;
+    bool overflowed;
+    struct load_register lost; /* the first table that a capture or a node holds only part of */
+};
+
+/* Whether the chip takes its whole waveform in 32h. */
+bool chip_has_one_table(const struct chip *chip);
+
+/* Whether the register holds groups of steps, and not settings or masks. */
+bool chip_is_table(const struct chip *chip, uint8_t command);
+
+/* NULL if the load has no such register. */
+const struct load_register *load_find(const struct load *load, uint8_t command);
+
+/* Adds a register or replaces it. */
+void load_put(struct load *load, struct load_register added);
+
+/* Whether the load has enough tables to be taken for a waveform unasked, and not all blank. */
+bool load_is_whole(const struct chip *chip, const struct load *load);
+bool load_is_blank(const struct chip *chip, const struct load *load);
+
+/* Whether each known register of `part` is in `whole`, with the same bytes once both are padded. */
+bool load_includes(const struct chip *chip, const struct load *whole, const struct load *part);
+
+/* Whether a table comes from this array, from an equal one, or from one of its rows or fields. */
+bool load_uses(const struct chip *chip, const struct load *load, const struct array *array);
+
+/* The length without the zeros at the end. */
+size_t significant_length(const uint8_t *bytes, size_t length);
+
+/* Adds a copy, unless an equal load is there. With `merges`, so does one that includes the other.
+ */
+void loads_add(struct loads *loads, const struct load *load, bool merges);
+
+#endif

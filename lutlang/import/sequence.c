@@ -1,0 +1,161 @@
+#include "lutlang/import/sequence.h"
+
+#include "lutlang/import/guess.h"
+#include "lutlang/import/words.h"
+
+struct player {
+    const struct holdings *holdings;
+    const struct sequence *sequence;
+    const struct chip *chip;
+    struct loads *loads;
+    struct load now;
+    struct load at_last_table;
+    uint32_t fresh_tables; /* bit n: register n of `now` is a table that has not yet been noted */
+    bool has_new_setting;  /* since the last table, one was written that had not been before */
+    bool has_changed;
+    bool displays; /* an SSD's update sequence includes the refresh */
+};
+
+static struct label name_of(const struct player *p, const struct load_register *first)
+{
+    const struct sequence *sequence = p->sequence;
+    if (sequence->kind != SEQUENCE_CODE || !first->array || first->array->is_stream)
+        return label_printf("%s", sequence->kind == SEQUENCE_BUS ? sequence->name
+                                                                 : unqualified(sequence->name));
+    const struct guess guess = guess_from_array(p->chip, unqualified(first->array->name));
+    if (guess.command < 0)
+        return label_printf("%s", unqualified(first->array->name));
+    return guess.stem.text[1] ? guess.stem : label_printf("%s", sequence->name);
+}
+
+static struct label origin_of(const struct player *p)
+{
+    static const char *const kinds[] = {[SEQUENCE_STREAM] = "command stream",
+                                        [SEQUENCE_CODE] = "the commands sent by",
+                                        [SEQUENCE_NODE] = "node"};
+    return p->sequence->kind == SEQUENCE_BUS
+               ? label_printf("%s", p->holdings->format_name)
+               : label_printf("%s %s", kinds[p->sequence->kind], p->sequence->name);
+}
+
+static void note_load(struct player *p, struct load *load)
+{
+    const bool is_literal = p->sequence->kind == SEQUENCE_BUS || p->sequence->kind == SEQUENCE_NODE;
+    const struct load_register *first = NULL;
+    const bool has_changed = p->has_changed;
+    p->fresh_tables = 0;
+    p->has_changed = false;
+    for (size_t i = 0; has_changed && i < load->count; i++) {
+        const struct load_register *reg = &load->registers[i];
+        if (!chip_is_table(p->chip, reg->command))
+            continue;
+        if (reg->is_unknown && is_literal && !p->loads->lost.is_unknown)
+            p->loads->lost = *reg;
+        if (reg->is_unknown)
+            return;
+        first = first ? first : reg;
+    }
+    if (!first || (!is_literal && !load_is_whole(p->chip, load)))
+        return;
+    load->name = name_of(p, first);
+    load->origin = origin_of(p);
+    load->condition = p->sequence->condition;
+    load->place = first->array ? first->array->place : first->place;
+    loads_add(p->loads, load, p->sequence->kind == SEQUENCE_CODE);
+}
+
+/*
+ * With no refresh between two loads, the settings between them could be either's. They are the
+ * second's if they only repeat registers that came before the first table, too.
+ */
+static void write_table(struct player *p, struct load_register reg)
+{
+    const struct load_register *old = load_find(&p->now, reg.command);
+    if (old && (p->fresh_tables & BIT(old - p->now.registers)))
+        note_load(p, p->has_new_setting ? &p->now : &p->at_last_table);
+    load_put(&p->now, reg);
+    old = load_find(&p->now, reg.command);
+    p->fresh_tables |= old ? BIT(old - p->now.registers) : 0;
+    p->at_last_table = p->now;
+    p->has_new_setting = false;
+    p->has_changed = true;
+}
+
+static void write_setting(struct player *p, struct load_register reg)
+{
+    const struct load_register *old = load_find(&p->at_last_table, reg.command);
+    p->has_new_setting |=
+        !old || old - p->at_last_table.registers > __builtin_ctz(p->fresh_tables | BIT(MAX_TABLES));
+    load_put(&p->now, reg);
+    p->has_changed = true;
+}
+
+static bool is_refresh(struct player *p, const struct write *write)
+{
+    if (!chip_has_one_table(p->chip))
+        return write->command == UC_REFRESH;
+    if (write->command == SSD_SEQUENCE)
+        p->displays = write->is_unknown || write->length == 0 || (write->bytes[0] & SSD_DISPLAY);
+    return write->command == SSD_ACTIVATE && p->displays;
+}
+
+static void write_register(struct player *p, const struct write *write, uint8_t command)
+{
+    const struct load_register reg = {
+        command,      write->is_unknown,  false,       write->bytes, write->length,
+        write->array, write->opcode_name, write->place};
+    const bool is_long = write->length >= MIN_TABLE_BYTES;
+    const bool is_foreign_table = !chip_has_one_table(p->chip) && command != SSD_TABLE && is_long &&
+                                  is_table_opcode(command) &&
+                                  !chip_register_length(p->chip, command);
+    if (chip_is_table(p->chip, command)) {
+        if (is_long || write->is_unknown || p->sequence->kind != SEQUENCE_CODE)
+            write_table(p, reg);
+    } else if (is_foreign_table) {
+        load_put(&p->now, reg);
+    } else if (chip_register_length(p->chip, command) > 0) {
+        write_setting(p, reg);
+    } else if (command == UC_PANEL_SETTING && !chip_has_one_table(p->chip)) {
+        p->now.has_panel_setting = p->at_last_table.has_panel_setting = !write->is_unknown;
+        p->now.panel_setting = p->at_last_table.panel_setting =
+            write->is_unknown ? 0 : write->bytes[0];
+    }
+}
+
+static void play(struct player *p, const struct write *write)
+{
+    const int command =
+        write->opcode_name ? guess_from_opcode(p->chip, write->opcode_name) : write->command;
+    if (command == WRITE_RESET || (chip_has_one_table(p->chip) && command == SSD_SOFT_RESET)) {
+        note_load(p, &p->now);
+        p->now.count = p->at_last_table.count = 0;
+        p->now.has_panel_setting = false;
+    } else if (is_refresh(p, write)) {
+        note_load(p, &p->now);
+    } else if (command >= 0 && (write->length > 0 || write->is_unknown)) {
+        write_register(p, write, (uint8_t)command);
+    }
+}
+
+/* An SSD's 20h to 24h are not tables. It is known by a 20h that has no data. */
+static bool is_for_an_ssd(const struct sequence *sequence)
+{
+    bool activates = false;
+    for (size_t i = 0; i < sequence->count; i++) {
+        if (sequence->writes[i].command == SSD_ACTIVATE && sequence->writes[i].length > 0)
+            return false;
+        activates |= sequence->writes[i].command == SSD_ACTIVATE;
+    }
+    return activates;
+}
+
+void sequence_find_loads(const struct holdings *holdings, const struct sequence *sequence,
+                         struct loads *loads)
+{
+    if (!chip_has_one_table(loads->chip) && is_for_an_ssd(sequence))
+        return;
+    struct player p = {holdings, sequence, loads->chip, loads, .displays = true};
+    for (size_t i = 0; i < sequence->count && !loads->overflowed; i++)
+        play(&p, &sequence->writes[i]);
+    note_load(&p, &p.now);
+}

@@ -1,0 +1,69 @@
+#include "lutlang/import/words.h"
+
+#include "lutlang/base/buffer.h"
+
+#include <ctype.h>
+#include <string.h>
+
+static bool starts_word(const unsigned char *at)
+{
+    if (!isdigit(at[-1]) != !isdigit(at[0]))
+        return true;
+    return isupper(at[0]) && (islower(at[-1]) || islower(at[1]));
+}
+
+struct label words_of(const char *name)
+{
+    struct label words = {" "};
+    const size_t room = sizeof words.text - 3, length = strlen(name);
+    const unsigned char *const start = (const unsigned char *)name;
+    size_t used = 1;
+    for (const unsigned char *at = start + length - MIN(length, room * 2 / 3); *at && used < room;
+         at++) {
+        if (words.text[used - 1] != ' ' && (!isalnum(*at) || starts_word(at)))
+            words.text[used++] = ' ';
+        if (isalnum(*at))
+            words.text[used++] = (char)tolower(*at);
+    }
+    if (words.text[used - 1] != ' ')
+        words.text[used] = ' ';
+    return words;
+}
+
+bool words_hold(const struct label *words, const char *wanted)
+{
+    while (*wanted) {
+        const size_t length = strcspn(wanted, "|");
+        for (const char *at = words->text; (at = strchr(at, *wanted)); at++)
+            if (strncmp(at, wanted, length) == 0)
+                return true;
+        wanted += length + (wanted[length] == '|');
+    }
+    return false;
+}
+
+bool is_one_of(const char *text, const char *choices)
+{
+    for (const char *at = choices; *text && (at = strchr(at, *text)); at++) {
+        if (at > choices && at[-1] != ' ')
+            continue;
+        size_t i = 0;
+        while (text[i] && text[i] == at[i])
+            i++;
+        if (!text[i] && (at[i] == ' ' || at[i] == '\0'))
+            return true;
+    }
+    return false;
+}
+
+int hex_pair(const char *text)
+{
+    const int high = hex_digit(text[0]), low = high < 0 ? -1 : hex_digit(text[1]);
+    return low < 0 ? -1 : high << 4 | low;
+}
+
+const char *unqualified(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+    return dot ? dot + 1 : name;
+}

@@ -1,0 +1,24 @@
+/* Identifiers as the words that they are made of, whatever their case and separators. */
+#ifndef LUTLANG_IMPORT_WORDS_H
+#define LUTLANG_IMPORT_WORDS_H
+
+#include "lutlang/base/label.h"
+
+#include <stdbool.h>
+
+/* "EPD_sendLUT20" gives " epd send lut 20 ". Of a very long name, the end is kept. */
+struct label words_of(const char *name);
+
+/* Whether `words` holds one of `wanted`, which is separated by '|'. Spaces match word ends. */
+bool words_hold(const struct label *words, const char *wanted);
+
+/* Whether `text` is one of `choices`, which is separated by spaces. */
+bool is_one_of(const char *text, const char *choices);
+
+/* The value of two hex digits, or -1. */
+int hex_pair(const char *text);
+
+/* What follows the last dot of a qualified name. */
+const char *unqualified(const char *name);
+
+#endif

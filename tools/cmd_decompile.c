@@ -1,0 +1,64 @@
+#include "lutlang/import/listing.h"
+#include "tools/command.h"
+
+static enum status read_target(struct run *run, struct target *out)
+{
+    const char *panel_name = run_option(run, OPTION_PANEL),
+               *chip_name = run_option(run, OPTION_CHIP);
+    if (chip_name)
+        TRY(chip_find(chip_name, NOWHERE, &out->chip, &run->diags));
+    if (!panel_name)
+        return ST_OK;
+    TRY(panel_find(panel_name, NOWHERE, &run->arena, &out->panel, &run->diags));
+    if (out->chip && out->chip != out->panel->chip)
+        return FAIL(&run->diags, ST_INPUT, "panel %s is driven by the %s, not the %s",
+                    out->panel->name, out->panel->chip->name, out->chip->name);
+    *out = panel_target(out->panel);
+    return ST_OK;
+}
+
+static enum status list_holdings(struct run *run, const struct import_options *options)
+{
+    if (options->selection)
+        return FAIL(&run->diags, ST_INPUT, "--list shows the whole file, so it takes no --select");
+    struct inventory inventory;
+    TRY(import_inventory(run_operand(run, 0), options, &run->arena, &inventory, &run->diags));
+    if (!run_option(run, OPTION_JSON)) {
+        listing_print(&inventory, &run->output);
+        return ST_OK;
+    }
+    struct json_writer json;
+    listing_json(&inventory, &json, json_begin(&json, REPORT_SCHEMA_VERSION));
+    json_end(&json, &run->output);
+    return ST_OK;
+}
+
+static enum status run_decompile(struct run *run)
+{
+    int mode = -1;
+    TRY(option_choice(&run->arguments, OPTION_MODE, mode_names, &mode, &run->diags));
+    struct import_options options = {.has_mode = mode >= 0,
+                                     .mode = (enum mode)MAX(mode, 0),
+                                     .selection = run_option(run, OPTION_SELECT),
+                                     .channels = run_option(run, OPTION_CHANNELS)};
+    TRY(read_target(run, &options.target));
+    if (run_option(run, OPTION_LIST))
+        return list_holdings(run, &options);
+    if (run_option(run, OPTION_JSON))
+        return FAIL(&run->diags, ST_INPUT, "--json goes with --list");
+    struct import import;
+    TRY(import_file(run_operand(run, 0), &options, &run->arena, &import, &run->diags));
+    return decompile(import.target, import.items, import.count, &run->output, &run->diags);
+}
+
+const struct subcommand decompile_command = {
+    .name = "decompile",
+    .operands = "FILE",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Turn a driver's tables, a trace or a capture into a waveform",
+    .example = "epd.c --chip ssd1680 --select lut_full -o full.lut",
+    .options = OPTIONS(OPTION_CHIP, OPTION_PANEL, OPTION_MODE, OPTION_SELECT, OPTION_LIST,
+                       OPTION_JSON, OPTION_CHANNELS, OPTION_OUTPUT),
+    .run = run_decompile,
+};
