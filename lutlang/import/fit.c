@@ -135,6 +135,6 @@ void fit_report(const struct chip *chip, const struct load *load, struct diags *
     report_list(load, SEVERITY_NOTE, &unsent,
                 "these come from the end of the array, though the code was not seen to send them",
                 diags);
-    report_list(load, SEVERITY_NOTE, &missing, "these tables are not given, and are left empty",
+    report_list(load, SEVERITY_NOTE, &missing, "these tables are not given, so their rows rest",
                 diags);
 }

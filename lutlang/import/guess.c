@@ -24,7 +24,16 @@ static const struct hint transition_hints[] = {
     {0},
 };
 
+/* Numbered colours go by the value of the pixel that selects them. */
 static const struct hint colour_hints[] = {
+    {" color 0 | colour 0 ", 0x21},
+    {" color 1 | colour 1 ", 0x23},
+    {" color 2 | colour 2 ", 0x24},
+    {" color 3 | colour 3 ", 0x22},
+    {" color 4 | colour 4 ", 0x25},
+    {" color 5 | colour 5 ", 0x26},
+    {" color 6 | colour 6 ", 0x27},
+    {" color 7 | colour 7 ", 0x28},
     {" xon ", 0x29},
     {" gray 1 | grey 1 | g 1 ", 0x23},
     {" gray 2 | grey 2 | g 2 ", 0x24},

@@ -83,9 +83,7 @@ static void write_table(struct player *p, struct load_register reg)
 
 static void write_setting(struct player *p, struct load_register reg)
 {
-    const struct load_register *old = load_find(&p->at_last_table, reg.command);
-    p->has_new_setting |=
-        !old || old - p->at_last_table.registers > __builtin_ctz(p->fresh_tables | BIT(MAX_TABLES));
+    p->has_new_setting |= !load_find(&p->at_last_table, reg.command);
     load_put(&p->now, reg);
     p->has_changed = true;
 }
@@ -122,18 +120,38 @@ static void write_register(struct player *p, const struct write *write, uint8_t 
     }
 }
 
-static void play(struct player *p, const struct write *write)
+static int command_of(const struct chip *chip, const struct write *write)
 {
-    const int command =
-        write->opcode_name ? guess_from_opcode(p->chip, write->opcode_name) : write->command;
+    return write->opcode_name ? guess_from_opcode(chip, write->opcode_name) : write->command;
+}
+
+/* A table whose opcode is named only as some table is taken for the first, if the second follows.
+ */
+static int command_at(const struct player *p, size_t at)
+{
+    const struct write *write = &p->sequence->writes[at];
+    const struct table_size *tables = p->chip->format->tables;
+    const int command = command_of(p->chip, write);
+    const bool is_first = command < 0 && !chip_has_one_table(p->chip) && write->opcode_name &&
+                          name_suggests_table(write->opcode_name) && at + 1 < p->sequence->count &&
+                          command_of(p->chip, write + 1) == tables[1].command;
+    return is_first ? tables[0].command : command;
+}
+
+static void play(struct player *p, const struct write *write, int command)
+{
     if (command == WRITE_RESET || (chip_has_one_table(p->chip) && command == SSD_SOFT_RESET)) {
         note_load(p, &p->now);
         p->now.count = p->at_last_table.count = 0;
         p->now.has_panel_setting = false;
     } else if (is_refresh(p, write)) {
         note_load(p, &p->now);
-    } else if (command >= 0 && (write->length > 0 || write->is_unknown)) {
-        write_register(p, write, (uint8_t)command);
+    } else if (command >= 0) {
+        /* Code that shows a command and no data has sent it in some way that was not seen. */
+        struct write seen = *write;
+        seen.is_unknown |= write->length == 0 && p->sequence->kind == SEQUENCE_CODE;
+        if (seen.length > 0 || seen.is_unknown)
+            write_register(p, &seen, (uint8_t)command);
     }
 }
 
@@ -156,6 +174,6 @@ void sequence_find_loads(const struct holdings *holdings, const struct sequence 
         return;
     struct player p = {holdings, sequence, loads->chip, loads, .displays = true};
     for (size_t i = 0; i < sequence->count && !loads->overflowed; i++)
-        play(&p, &sequence->writes[i]);
+        play(&p, &sequence->writes[i], command_at(&p, i));
     note_load(&p, &p.now);
 }

@@ -16,8 +16,11 @@ enum call_role {
 enum { MAX_GLUED_SETTING_BYTES = 8 };
 
 static const char OTHER_WIRES[] =
-    "pin |gpio|digital| cs | dc | rst | busy |delay|read| get |i 2 c|serial|uart| wire |print|"
-    " log|debug| file |flash|eeprom| mode | wait |watchdog| wdt | select ";
+    " pin |gpio|digital| dc | read| get |i 2 c|serial|uart| wire |print|"
+    " log |debug| file |flash|eeprom| mode |watchdog| wdt ";
+
+/* These may accompany a command or its data, but alone they are no transfer. */
+static const char CONTROL_WIRES[] = " cs | rst | busy |delay| wait | select ";
 
 static enum call_role role_of_name(const char *name)
 {
@@ -28,6 +31,8 @@ static enum call_role role_of_name(const char *name)
         return ROLE_COMMAND;
     if (words_hold(&words, "data| dat | param| arg"))
         return ROLE_DATA;
+    if (words_hold(&words, CONTROL_WIRES))
+        return ROLE_NONE;
     if (words_hold(&words, "write| wr |send|transfer|transmit| xfer | tx | spi byte "))
         return ROLE_TRANSFER;
     if (words_hold(&words, "lut|load|waveform"))
@@ -43,7 +48,8 @@ static enum call_role role_of(const struct syntax *callee)
     if (callee->symbol->call_role == ROLE_TRANSFER && object &&
         (object->kind == SYNTAX_NAME || object->kind == SYNTAX_MEMBER)) {
         const struct label words = words_of(object->symbol->text);
-        if (words_hold(&words, OTHER_WIRES) || words_hold(&words, " reset |stdout|stderr"))
+        if (words_hold(&words, OTHER_WIRES) || words_hold(&words, CONTROL_WIRES) ||
+            words_hold(&words, " reset |stdout|stderr"))
             return ROLE_NONE;
     }
     return callee->symbol->call_role;
@@ -149,16 +155,18 @@ static void send_glued(struct machine *m, const struct datum *values, size_t cou
         send_data(m, values, count, 1);
 }
 
-/* command = list [length] | opcode data | opcode {byte} */
+/* command = list [length] | (opcode | list of one) data | opcode {byte} */
 void bus_command(struct machine *m, const struct datum *values, size_t count,
                  const struct syntax *node)
 {
-    if (values[0].kind == DATUM_LIST) {
+    const bool has_list = first_list(values + 1, count - 1) < count - 1;
+    const bool is_wrapped = has_list && list_length(values[0]) == 1;
+    if (values[0].kind == DATUM_LIST && !is_wrapped) {
         send_glued(m, values, count, node->place);
         return;
     }
-    send_opcode(m, values[0], node->place);
-    if (first_list(values, count) < count) {
+    send_opcode(m, is_wrapped ? *list_items(values[0]) : values[0], node->place);
+    if (has_list) {
         send_data(m, values + 1, count - 1, 0);
         return;
     }
@@ -210,7 +218,7 @@ static bool was_seen_through(const struct machine *m, const struct bus_mark *bef
         open && !open->is_unknown && open->length > (commands > 0 ? 0 : before->last.length);
     if (commands == 0)
         return role != ROLE_COMMAND && saw_data && list_at == 0;
-    return commands > 1 || saw_data || list_at == 0 || list_at == count;
+    return commands > 1 || saw_data || (list_at == 0 && count == 1) || list_at == count;
 }
 
 static bool is_command(enum call_role role, const struct datum *values, size_t count)
