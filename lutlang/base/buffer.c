@@ -121,3 +121,9 @@ int hex_digit(char c)
         return c - 'A' + 10;
     return -1;
 }
+
+int hex_pair(const char *text)
+{
+    const int high = hex_digit(text[0]), low = high < 0 ? -1 : hex_digit(text[1]);
+    return low < 0 ? -1 : high << 4 | low;
+}

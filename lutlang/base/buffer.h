@@ -41,4 +41,7 @@ void buffer_free(struct buffer *buffer);
 /* The value of a hexadecimal digit, or -1. */
 int hex_digit(char c);
 
+/* The value of two of them, or -1. */
+int hex_pair(const char *text);
+
 #endif

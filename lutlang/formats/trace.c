@@ -51,18 +51,12 @@ static bool accept_word(struct reader *r, const char *word)
     return true;
 }
 
-static int hex_byte(const char *at)
-{
-    return hex_digit(at[0]) < 0 || hex_digit(at[1]) < 0 ? -1
-                                                        : 16 * hex_digit(at[0]) + hex_digit(at[1]);
-}
-
 static enum status read_data(struct reader *r, struct trace_step *step)
 {
     while (!at_line_end(r)) {
         const struct place word = next_word(r);
         for (const char *end = r->at + word.length; r->at < end; r->at += 2) {
-            const int byte = hex_byte(r->at);
+            const int byte = hex_pair(r->at);
             if (byte < 0)
                 return FAIL_AT(r->diags, word,
                                "expected a byte as two hex digits, such as 0F, found '%.*s'",
@@ -105,12 +99,12 @@ static enum status read_delay(struct reader *r, struct trace_step *step)
 
 static bool at_command(const struct reader *r)
 {
-    return hex_byte(r->at) >= 0 && r->at[2 + strspn(r->at + 2, " \t")] == ':';
+    return hex_pair(r->at) >= 0 && r->at[2 + strspn(r->at + 2, " \t")] == ':';
 }
 
 static enum status read_command(struct reader *r, struct trace_step *step)
 {
-    step->command = (uint8_t)hex_byte(r->at);
+    step->command = (uint8_t)hex_pair(r->at);
     r->at = strchr(r->at, ':') + 1;
     step->kind = accept_word(r, "read") ? TRACE_READ : TRACE_WRITE;
     if (step->kind == TRACE_READ)
@@ -131,7 +125,7 @@ static enum status read_keyword(struct reader *r, struct trace_step *step)
     static const enum trace_kind kinds[] = {TRACE_RESET, TRACE_DELAY, TRACE_WAIT, TRACE_READ_MORE,
                                             TRACE_VPP_ON};
     const struct label word = label_printf("%.*s", (int)MIN(step->place.length, 40U), r->at);
-    if (hex_byte(r->at) >= 0 && step->place.length == 2)
+    if (hex_pair(r->at) >= 0 && step->place.length == 2)
         return FAIL_AT(r->diags, step->place,
                        "a command needs a colon, as in '%s:', and further data must be indented "
                        "under one",
@@ -159,7 +153,7 @@ static enum status read_line(struct reader *r)
     if (at_line_end(r))
         return ST_OK;
     struct trace_step *step = &r->steps[r->count];
-    if (is_indented && !at_command(r) && hex_byte(r->at) >= 0 &&
+    if (is_indented && !at_command(r) && hex_pair(r->at) >= 0 &&
         strncasecmp(r->at, "delay", 5) != 0 && r->count > 0 && step[-1].kind == TRACE_WRITE &&
         step[-1].data)
         return read_data(r, &step[-1]);

@@ -1,7 +1,5 @@
 #include "lutlang/import/dump.h"
 
-#include "lutlang/import/words.h"
-
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>

@@ -34,16 +34,18 @@ static bool is_used(const struct loads *loads, size_t sent, const struct array *
     return false;
 }
 
-/* Most of any table is zeros, with some in nearly every group. A picture's bytes often are not. */
+/* A table has many zeros, unlike a picture few solid bytes, and unlike text some high ones. */
 static bool looks_like_table(const struct array *array)
 {
-    size_t zeros = 0, solid = 0;
+    size_t zeros = 0, solid = 0, high = 0;
     for (size_t i = 0; i < array->length; i++) {
         zeros += array->bytes[i] == 0;
         solid += array->bytes[i] >= 0xF0;
+        high += array->bytes[i] >= 0x80;
     }
     const struct label words = words_of(array->name);
-    return 3 * zeros >= array->length && 16 * solid < array->length && !strchr(array->name, '[') &&
+    return 3 * zeros >= array->length && high > 0 && 16 * solid < array->length &&
+           !strchr(array->name, '[') &&
            !words_hold(&words, "font|icon|image|img|bitmap|bmp|logo|glyph|pic|desc|map");
 }
 
@@ -63,11 +65,18 @@ static bool is_row_of(const struct array *row, const struct array *array)
            row->place.offset == array->place.offset && row->length < array->length;
 }
 
+/* Whether the driver sends the array as a table that this chip does not have. */
+static bool is_for_another_chip(const struct chip *chip, const struct array *array)
+{
+    return array->sent_to != 0 && !chip_is_table(chip, array->sent_to);
+}
+
 static void gather_whole_arrays(const struct holdings *holdings, struct loads *loads, size_t sent)
 {
     const struct array *last_taken = NULL;
     for (const struct array *a = holdings->arrays; a && !loads->overflowed; a = a->next) {
-        if (a->fault || a->is_stream || a->length < MIN_TABLE_BYTES || is_row_of(last_taken, a))
+        if (a->fault || a->is_stream || a->length < MIN_TABLE_BYTES || is_row_of(last_taken, a) ||
+            is_for_another_chip(loads->chip, a))
             continue;
         struct load load = load_for_array(a);
         if (!split_array(loads->chip, a, loads->arena, &load) && is_near_miss(loads->chip, a))

@@ -149,9 +149,7 @@ int guess_from_opcode(const struct chip *chip, const char *name)
 {
     struct label words = split_words(name);
     if (chip_has_one_table(chip))
-        return words_hold(&words, "read| load | ww | bw | wb | bb | to | lut vcom | for vcom ")
-                   ? -1
-                   : take_hint(&words, ssd_opcode_hints);
+        return words_hold(&words, " read | load ") ? -1 : take_hint(&words, ssd_opcode_hints);
     return words_hold(&words, " lut ") ? take_table(chip, &words)
                                        : take_hint(&words, uc_opcode_hints);
 }

@@ -108,6 +108,9 @@ bool holdings_add_sequence(struct holdings *holdings, const struct sequence *seq
     copy->writes = writes;
     for (size_t i = 0; i < sequence->count; i++) {
         writes[i] = sequence->writes[i];
+        if (writes[i].array && is_table_opcode(writes[i].command) &&
+            writes_hold_table(&writes[i], 1))
+            writes[i].array->sent_to = (uint8_t)writes[i].command;
         if (!keep_bytes(arena, &writes[i].bytes, writes[i].length) ||
             !keep_text(arena, &writes[i].opcode_name))
             return false;

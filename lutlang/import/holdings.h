@@ -19,6 +19,7 @@ struct array {
     size_t length;
     const char *fault; /* why it has no bytes; NULL if it has */
     struct place fault_place;
+    uint8_t sent_to; /* a table opcode that the code sends it under; else 0 */
     bool is_stream;  /* it holds commands, which are among the sequences */
     bool has_fields; /* it is a struct or a dictionary, whose fields are the arrays */
     bool is_ragged;  /* joined from rows of undeclared, unequal length: zeros may be left out */
@@ -33,9 +34,9 @@ struct write {
     int command; /* an opcode, WRITE_UNKNOWN or WRITE_RESET */
     const uint8_t *bytes;
     size_t length;
-    bool is_unknown;           /* some of its data could not be evaluated */
-    const char *opcode_name;   /* of a constant whose value the file does not give */
-    const struct array *array; /* where its data came from, if from one */
+    bool is_unknown;         /* some of its data could not be evaluated */
+    const char *opcode_name; /* of a constant whose value the file does not give */
+    struct array *array;     /* where its data came from, if from one */
     struct place place;
 };
 

@@ -91,9 +91,10 @@ bool load_uses(const struct chip *chip, const struct load *load, const struct ar
 {
     for (size_t i = 0; i < load->count; i++) {
         const struct load_register *reg = &load->registers[i];
-        const bool has_its_bytes = !reg->array && !array->fault && array->length >= reg->length &&
+        const bool has_its_bytes = !reg->array && !reg->is_unknown && !array->fault &&
+                                   array->length >= reg->length &&
                                    memcmp(array->bytes, reg->bytes, reg->length) == 0;
-        if (chip_is_table(chip, reg->command) &&
+        if ((chip_is_table(chip, reg->command) || reg->length >= MIN_TABLE_BYTES) &&
             (has_its_bytes || arrays_are_equal(reg->array, array) || is_part_of(reg->array, array)))
             return true;
     }

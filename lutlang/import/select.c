@@ -6,7 +6,6 @@
 #include "lutlang/import/lookup.h"
 #include "lutlang/import/sequence.h"
 #include "lutlang/import/split.h"
-#include "lutlang/import/words.h"
 
 #include <string.h>
 

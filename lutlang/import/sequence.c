@@ -122,7 +122,13 @@ static void write_register(struct player *p, const struct write *write, uint8_t 
 
 static int command_of(const struct chip *chip, const struct write *write)
 {
-    return write->opcode_name ? guess_from_opcode(chip, write->opcode_name) : write->command;
+    if (!write->opcode_name)
+        return write->command;
+    /* Any chip's table opcode has "lut" in its name, so the length must bear an SSD's out. */
+    const int command = guess_from_opcode(chip, write->opcode_name);
+    const bool is_short =
+        10 * write->length < (size_t)9 * format_table_length(chip->format, SSD_TABLE);
+    return command == SSD_TABLE && is_short ? WRITE_UNKNOWN : command;
 }
 
 /* A table whose opcode is named only as some table is taken for the first, if the second follows.

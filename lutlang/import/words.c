@@ -1,7 +1,5 @@
 #include "lutlang/import/words.h"
 
-#include "lutlang/base/buffer.h"
-
 #include <ctype.h>
 #include <string.h>
 
@@ -54,12 +52,6 @@ bool is_one_of(const char *text, const char *choices)
             return true;
     }
     return false;
-}
-
-int hex_pair(const char *text)
-{
-    const int high = hex_digit(text[0]), low = high < 0 ? -1 : hex_digit(text[1]);
-    return low < 0 ? -1 : high << 4 | low;
 }
 
 const char *unqualified(const char *name)

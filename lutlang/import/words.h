@@ -15,9 +15,6 @@ bool words_hold(const struct label *words, const char *wanted);
 /* Whether `text` is one of `choices`, which is separated by spaces. */
 bool is_one_of(const char *text, const char *choices);
 
-/* The value of two hex digits, or -1. */
-int hex_pair(const char *text);
-
 /* What follows the last dot of a qualified name. */
 const char *unqualified(const char *name);
 

@@ -94,10 +94,14 @@ static void flatten(struct machine *m, struct flattening *f, struct datum value,
     /* Every language but Python turns "~0x0F" into a byte without complaint. */
     const int64_t least = m->scan->language == LANGUAGE_PYTHON ? 0 : -UINT8_MAX - 1;
     f->visits++;
-    if (value.kind == DATUM_UNKNOWN) {
+    if (f->array.fault && (value.kind != DATUM_LIST || depth > MAX_LIST_DEPTH)) {
+        f->array.length += f->array.length < MAX_ARRAY_BYTES;
+    } else if (value.kind == DATUM_UNKNOWN) {
         fail(f, describe_cause(value.cause), value.cause->place);
-        f->array.length += depth > 0 && f->array.length < MAX_ARRAY_BYTES;
-    } else if (f->array.length == MAX_ARRAY_BYTES || depth > MAX_LIST_DEPTH) {
+        f->array.length += depth > 0;
+    } else if (f->array.fault && f->array.length >= MAX_ARRAY_BYTES) {
+        return;
+    } else if (f->array.length >= MAX_ARRAY_BYTES || depth > MAX_LIST_DEPTH) {
         fail(f, label_printf("it is too long or too deep for a table"), f->array.place);
     } else if (value.kind == DATUM_NUMBER) {
         if (value.number < least || value.number > UINT8_MAX)
@@ -143,7 +147,7 @@ static void list_array(struct machine *m, struct flattening *f, const struct def
         .name = d->name, .condition = m->scan->condition, .place = d->place, .bytes = f->bytes};
     f->visits = 0;
     flatten(m, f, d->value, 0);
-    m->scan->work += f->visits / 8;
+    m->scan->work += 16 + f->visits / 2;
     const struct syntax node = {.kind = SYNTAX_OPAQUE, .place = d->place};
     const enum stream_outcome stream =
         d->value.kind == DATUM_LIST ? stream_read(m, d->value, &node) : STREAM_NONE;

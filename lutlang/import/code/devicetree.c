@@ -4,7 +4,6 @@
 #include "lutlang/formats/zephyr.h"
 #include "lutlang/import/code/machine.h"
 #include "lutlang/import/code/parser.h"
-#include "lutlang/import/words.h"
 
 #include <string.h>
 
@@ -87,8 +86,7 @@ static void note_chip(struct holdings *holdings, struct place text)
 }
 
 /* value = (bytes | ["/bits/" number] "<" cells | string) {"," ...} ";" */
-static const struct array *read_property(struct code_parser *p, const char *name,
-                                         struct place place)
+static struct array *read_property(struct code_parser *p, const char *name, struct place place)
 {
     struct property property = {
         .array = {.name = name, .condition = p->scan->condition, .place = place}};
@@ -111,7 +109,7 @@ static const struct array *read_property(struct code_parser *p, const char *name
     }
     if (property.array.length == 0 && !property.array.fault)
         return NULL;
-    const struct array *array = holdings_add_array(p->scan->holdings, &property.array);
+    struct array *array = holdings_add_array(p->scan->holdings, &property.array);
     scan_require_memory(p->scan, array);
     return array;
 }
@@ -159,7 +157,7 @@ static void read_node(struct code_parser *p, const char *path)
             read_node(&inner, path_to(path, name ? lexeme_text(name) : "").text);
             p->at += inner.failed;
         } else if (name && code_accept(p, "=")) {
-            const struct array *array =
+            struct array *array =
                 read_property(p, path_to(path, lexeme_text(name)).text, name->place);
             const int command = register_named(lexeme_text(name));
             if (array && command >= 0 && registers->count < MAX_NODE_REGISTERS)

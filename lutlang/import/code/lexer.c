@@ -101,8 +101,8 @@ static size_t word_length(const struct lexer *l)
     }
 }
 
-/* The length of the quoted text at `at`; 0 if it is not closed. */
-static size_t quoted_length(enum language language, const char *at)
+/* The length of the quoted text at `at`; if it is not closed, of what to pass over. */
+static size_t quoted_length(enum language language, const char *at, bool *is_closed)
 {
     const char quote = *at;
     const bool is_triple = language == LANGUAGE_PYTHON && at[1] == quote && at[2] == quote;
@@ -112,12 +112,14 @@ static size_t quoted_length(enum language language, const char *at)
     const size_t most = quote != '\'' || language == LANGUAGE_PYTHON ? SIZE_MAX
                         : at[1] == '\\'                              ? 8
                                                                      : 2;
-    for (size_t i = quotes; at[i] && i <= most && (spans_lines || at[i] != '\n'); i++) {
-        if (strncmp(at + i, at, quotes) == 0)
+    size_t i = quotes;
+    for (*is_closed = false; at[i] && i <= most && (spans_lines || at[i] != '\n'); i++) {
+        *is_closed = at[i] == quote && strncmp(at + i, at, quotes) == 0;
+        if (*is_closed)
             return i + quotes;
         i += at[i] == '\\' && at[i + 1] && quote != '`';
     }
-    return 0;
+    return most == SIZE_MAX ? i : 1;
 }
 
 static size_t mark_length(const char *at)
@@ -138,13 +140,11 @@ static size_t mark_length(const char *at)
 static void read_string(struct lexer *l, size_t prefix, struct lexeme *lexeme)
 {
     const char *quote = l->at + prefix;
-    const size_t length = quoted_length(l->language, quote);
     const bool is_character = *quote == '\'' && l->language != LANGUAGE_PYTHON;
-    if (length == 0) {
-        lexeme->place.length = (uint32_t)(prefix + (is_character ? 1 : strcspn(quote, "\n")));
+    bool is_closed;
+    lexeme->place.length = (uint32_t)(prefix + quoted_length(l->language, quote, &is_closed));
+    if (!is_closed)
         return;
-    }
-    lexeme->place.length = (uint32_t)(prefix + length);
     uint8_t bytes[16];
     size_t count;
     if (!is_character) {

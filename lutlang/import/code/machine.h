@@ -17,7 +17,7 @@ struct datum {
     int64_t number; /* of a list, where in it a pointer points; of an unknown, which one it is */
     union {
         const struct syntax *cause;
-        const struct array *array; /* that a number was read from, or NULL */
+        struct array *array; /* that a number was read from, or NULL */
         struct list *list;
     };
 };
