@@ -23,15 +23,10 @@ enum fit fit_of_load(const struct chip *chip, const struct load *load)
     return fit;
 }
 
-static bool is_length_for(const struct chip *chip, size_t length)
-{
-    return length == chip_table_bytes(chip) || chip_stores_length(chip, length);
-}
-
 bool fit_any_chip(const struct array *array)
 {
     for (const struct chip *const *chip = chips; *chip; chip++)
-        if (is_length_for(*chip, array->length))
+        if (chip_takes_length(*chip, array->length))
             return true;
     return false;
 }
@@ -40,7 +35,7 @@ void fit_describe_array(const struct array *array, struct buffer *out)
 {
     size_t count = 0;
     for (const struct chip *const *chip = chips; *chip; chip++)
-        if (is_length_for(*chip, array->length))
+        if (chip_takes_length(*chip, array->length))
             buffer_printf(out, "%s%s", count++ ? ", " : "; they would fit the ", (*chip)->name);
 }
 
@@ -52,7 +47,8 @@ static void list_fitting_chips(const struct load_register *reg, bool or_longer, 
     for (const struct chip *const *chip = chips; *chip; chip++) {
         const size_t room = format_table_length((*chip)->format, reg->command);
         if (or_longer ? room >= needed
-                      : room == reg->length || (room > 0 && chip_stores_length(*chip, reg->length)))
+                      : room == reg->length || (reg->command == SSD_TABLE && room > 0 &&
+                                                chip_takes_length(*chip, reg->length)))
             buffer_list_item(out, (*chip)->name);
     }
 }

@@ -99,14 +99,15 @@ static void gather_group(struct loads *loads, size_t sent, struct named *first, 
 {
     struct load load = load_for_array(first->array);
     struct named *members[MAX_TABLES];
+    size_t count = 0;
     bool is_sound = true, is_new = false;
-    for (struct named *n = first; n < end && load.count < MAX_TABLES; n++) {
+    for (struct named *n = first; n < end && count < MAX_TABLES; n++) {
         if (n->is_grouped || (by_stem && strcmp(n->guess.stem.text, first->guess.stem.text) != 0))
             continue;
         if (load_find(&load, (uint8_t)n->guess.command))
             break;
         const struct array *a = n->array;
-        members[load.count] = n;
+        members[count++] = n;
         load_put(&load, (struct load_register){(uint8_t)n->guess.command, a->fault, false, a->bytes,
                                                a->fault ? 0 : a->length, a,
                                                n->guess.is_certain ? NULL : a->name, a->place});
@@ -114,7 +115,7 @@ static void gather_group(struct loads *loads, size_t sent, struct named *first, 
     }
     if (!first->guess.is_certain && !load_is_whole(loads->chip, &load))
         return;
-    for (size_t i = 0; i < load.count; i++) {
+    for (size_t i = 0; i < count; i++) {
         members[i]->is_grouped = true;
         is_new |= chip_is_table(loads->chip, load.registers[i].command) &&
                   !is_used(loads, sent, members[i]->array);

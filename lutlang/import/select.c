@@ -49,7 +49,7 @@ static enum status load_array(const struct loads *loads, const struct array *arr
 {
     const struct chip *chip = loads->chip;
     TRY(check_array(array, diags));
-    if (split_array(chip, array, loads->arena, load))
+    if (split_array(chip, array, loads->arena, load) || split_embedded(chip, array, load))
         return ST_OK;
     if (array->is_ragged)
         return FAIL_AT(

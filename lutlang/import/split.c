@@ -14,13 +14,14 @@ size_t chip_table_bytes(const struct chip *chip)
     return bytes;
 }
 
-bool chip_stores_length(const struct chip *chip, size_t length)
+bool chip_takes_length(const struct chip *chip, size_t length)
 {
     const struct stored_tail tail = chip_stored_tail(chip);
     size_t stored = chip_table_bytes(chip);
     for (const uint8_t *command = tail.commands; *command; command++)
         stored += chip_register_length(chip, *command);
-    return tail.commands[0] && (length == stored || length == stored + tail.spare_bytes);
+    return length == chip_table_bytes(chip) || length == stored ||
+           length == stored + tail.spare_bytes;
 }
 
 static void put(struct load *load, const struct array *array, uint8_t command, const uint8_t *bytes,
@@ -49,7 +50,7 @@ static bool split_ssd(const struct chip *chip, const struct array *array, size_t
                       struct load *load)
 {
     const size_t table = chip_table_bytes(chip), length = array->length - start;
-    if (length != table && !chip_stores_length(chip, length))
+    if (!chip_takes_length(chip, length))
         return false;
     const uint8_t *at = array->bytes + start;
     put(load, array, SSD_TABLE, at, table);
@@ -112,4 +113,25 @@ bool split_array(const struct chip *chip, const struct array *array, struct aren
     }
     return chip->format == &format_uc8179 && array->length == PACKED_BYTES &&
            split_packed(chip, array, arena, load);
+}
+
+bool split_embedded(const struct chip *chip, const struct array *array, struct load *load)
+{
+    const size_t table = chip_table_bytes(chip);
+    const uint8_t *bytes = array->bytes;
+    for (size_t at = 2; chip_has_one_table(chip) && at + table <= array->length; at++) {
+        const bool has_count_last = bytes[at - 1] == table &&
+                                    (bytes[at - 2] == SSD_TABLE ||
+                                     (at > 2 && bytes[at - 2] == 0 && bytes[at - 3] == SSD_TABLE));
+        if (has_count_last || (bytes[at - 1] == SSD_TABLE && bytes[at - 2] == table + 1)) {
+            load_put(load, (struct load_register){.command = SSD_TABLE,
+                                                  .bytes = bytes + at,
+                                                  .length = table,
+                                                  .array = array,
+                                                  .guessed_from = array->name,
+                                                  .place = array->place});
+            return true;
+        }
+    }
+    return false;
 }

@@ -11,13 +11,17 @@
 bool split_array(const struct chip *chip, const struct array *array, struct arena *arena,
                  struct load *load);
 
+/* In a stream whose framing is unknown, finds an SSD's table by its opcode and count, as a guess.
+ */
+bool split_embedded(const struct chip *chip, const struct array *array, struct load *load);
+
 /* Puts in the tables end to end, whatever the length. The last takes any excess. */
 void split_tables(const struct chip *chip, const struct array *array, struct load *load);
 
 /* The length of all the chip's tables together. */
 size_t chip_table_bytes(const struct chip *chip);
 
-/* Whether the chip's table is stored at this length with its tail. */
-bool chip_stores_length(const struct chip *chip, size_t length);
+/* Whether this is that length, with or without the chip's tail. */
+bool chip_takes_length(const struct chip *chip, size_t length);
 
 #endif

@@ -161,6 +161,22 @@ class C(ImportCase):
                 found = self.ssd("a.c", f"const T init[] = {{{body}}};", "--select", "init")
                 self.assert_holds(found, {0x32: FULL, 0x2C: b"\x30"})
 
+    def test_tables_that_could_pass_for_streams(self):
+        row = bytes([0x20, 30, 0, 0, 0, 1]).ljust(42, b"\0")
+        found = self.uc("a.c", f"u8 t[] = {{{listed(row)}}};", "--select", "21=t")
+        self.assert_holds(found, {0x21: row})
+        table = FULL[:61].ljust(153, b"\0")
+        self.assert_holds(self.ssd("a.c", f"u8 lut[] = {{0x32, {listed(table)}}};"), {0x32: table})
+
+    def test_a_table_in_an_unknown_framing_is_a_guess(self):
+        text = f"u8 init[] = {{0xC1, 0xC2, 0xC3, 0x32, 153, {listed(FULL)}, 0xC4, 0xC5, 0xC6}};"
+        self.assert_holds(self.ssd("a.c", text, "--select", "init"), {0x32: FULL})
+        self.assertIn("guess", self.said)
+
+    def test_lists_that_are_macros(self):
+        text = f"#define LUT_A {{{listed(FULL)}}}\n#define LUT_B 0x40, B0, {listed(FAST[2:])}\n"
+        self.assert_holds(self.ssd("a.h", text), {0x32: FULL}, {0x32: FAST})
+
     def test_a_glued_opcode(self):
         self.assert_holds(self.ssd("a.c", f"u8 lut[] = {{0x32, {listed(FULL)}}};"), {0x32: FULL})
 

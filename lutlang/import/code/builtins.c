@@ -34,9 +34,13 @@ static struct datum copy(const struct use *u)
     return list_copy(u->m, u->operands[0], u->call);
 }
 
-static struct datum second(const struct use *u)
+/* array("B", items), or NumPy's array(items). */
+static struct datum array(const struct use *u)
 {
-    return u->count == 2 ? list_copy(u->m, u->operands[1], u->call) : datum_unknown(u->call);
+    return list_copy(u->m,
+                     u->operands[u->operands[1].kind == DATUM_LIST ||
+                                 (u->operands[0].kind == DATUM_LIST && u->operands[0].list->text)],
+                     u->call);
 }
 
 static struct datum make(const struct use *u)
@@ -198,7 +202,7 @@ static const struct builtin {
      same},
     {"uint8 uint8_t byte", narrow},
     {"bytes bytearray list tuple to_vec", copy},
-    {"array", second},
+    {"array", array},
     {"make", make},
     {"len size ARRAY_SIZE countof _countof", length},
     {"pgm_read_byte pgm_read_byte_near progmem_read_byte", read_byte},

@@ -245,7 +245,7 @@ bool bus_call(struct machine *m, const struct syntax *call, const struct argumen
     const size_t count = essential_values(arguments, values);
     if (role == ROLE_RESET && count == 0 && (!before || before->count == m->bus->count)) {
         send_opcode(m, datum_number(0), call->place);
-        open_write(m)->command = WRITE_RESET;
+        m->bus->writes[m->bus->count - 1].command = WRITE_RESET;
     }
     const bool sends_command = is_command(role, values, count);
     if (role == ROLE_RESET || count == 0 || (role == ROLE_LOAD && !sends_command))

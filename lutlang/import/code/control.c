@@ -104,7 +104,7 @@ void fold_loop(struct machine *m, const struct syntax *node)
         !node->a || node->a->kind == SYNTAX_NUMBER || node->a->kind == SYNTAX_NAME;
     struct datum value;
     /* A switch, and the "do ... while (0)" of a macro, are no loops. */
-    if (node->number == LOOP_ONCE || (node->number == LOOP_TEST_LAST &&
+    if (node->number == LOOP_ONCE || (node->number == LOOP_TEST_LAST && node->a &&
                                       node->a->kind == SYNTAX_NUMBER && node->a->number == 0)) {
         fold(m, node->c);
         m->flow = m->flow == FLOW_BREAK ? FLOW_ON : m->flow;

@@ -171,8 +171,12 @@ static void list_array(struct machine *m, struct flattening *f, const struct def
 static void list_definition(struct machine *m, struct flattening *f, const struct definition *d,
                             size_t depth)
 {
-    const struct list *list = d->value.kind == DATUM_LIST ? d->value.list : NULL;
-    const bool lists_rows = list && list->count <= MAX_LISTED_ROWS && depth < MAX_LIST_DEPTH;
+    if (d->value.kind != DATUM_LIST) {
+        list_array(m, f, d);
+        return;
+    }
+    const struct list *list = d->value.list;
+    const bool lists_rows = list->count <= MAX_LISTED_ROWS && depth < MAX_LIST_DEPTH;
     for (size_t i = 0; lists_rows && i < list->count && m->scan->work < m->work_limit; i++) {
         const struct datum item = list->items[i];
         if (item.kind == DATUM_LIST ? !is_prose(item) : item.kind == DATUM_UNKNOWN && list->keys) {
@@ -180,7 +184,7 @@ static void list_definition(struct machine *m, struct flattening *f, const struc
             list_definition(m, f, &row, depth + 1);
         }
     }
-    if (!list || !list->keys || list->is_sized || depth == 0)
+    if (!list->keys || list->is_sized || depth == 0)
         list_array(m, f, d);
 }
 

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { MAX_HEAD_TOKENS = 64 };
+enum { MAX_HEAD_TOKENS = 64, MAX_INITIALISER_TOKENS = 256 };
 
 /* What stands before the first "=", ";", "[", "(" or "{" of a declaration. */
 struct head {
@@ -23,7 +23,7 @@ static bool skip_to_body(struct code_parser *p)
 {
     code_skip(p);
     const bool has_initialisers = code_at(p, ":");
-    for (size_t i = 0; i < (has_initialisers ? 4U : 1U) * MAX_HEAD_TOKENS; i++) {
+    for (size_t i = 0; i < (has_initialisers ? MAX_INITIALISER_TOKENS : MAX_HEAD_TOKENS); i++) {
         if (code_at(p, "{") && !(has_initialisers && p->at[-1].kind == LEXEME_NAME))
             return true;
         if (p->at == p->end || code_at(p, "; = [") ||

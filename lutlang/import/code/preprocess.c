@@ -10,6 +10,9 @@
 
 enum { MAX_CONDITIONALS = 200, MAX_INCLUDES = 4096, MAX_INCLUDED_MIB = 48 };
 
+/* The shortest whole table, with its commas. */
+enum { MIN_LIST_MACRO_TOKENS = 59 };
+
 struct conditional {
     bool is_inside_active, is_active, was_taken;
     const struct assumption *to_get_past; /* its earlier branches */
@@ -22,7 +25,7 @@ struct preprocessor {
     struct variants *variants;
     const struct assumption *assumptions;
     struct expander expander;
-    struct lexemes out;
+    struct lexemes out, list_macros;
     struct conditional open[MAX_CONDITIONALS];
     size_t depth, includes, included_bytes;
 };
@@ -183,6 +186,29 @@ static void include(struct preprocessor *p, struct directive d)
     }
 }
 
+/* A macro that is a whole list may be used only in another file, so it is also declared an array.
+ */
+static void declare_list_macro(struct preprocessor *p, struct directive d)
+{
+    static const struct source declaration = {"", ";const T [] = {};", 17};
+    const struct lexeme *name = d.word + 1, *body = d.word + 2;
+    if (d.end - name < 3 || !body->follows_space || name->place.source != p->scan->source ||
+        p->scan->language != LANGUAGE_C)
+        return;
+    const bool has_braces = lexeme_is(body, "{") && body[1].kind == LEXEME_BYTES;
+    if (!has_braces && (body->kind != LEXEME_NUMBER || d.end - body < MIN_LIST_MACRO_TOKENS))
+        return;
+    const struct lexemes frame = lex_source(p->scan, &declaration);
+    for (size_t i = 0; i < frame.count; i++) {
+        frame.items[i].place = name->place;
+        if (lexeme_is(&frame.items[i], "["))
+            lexemes_add(p->scan, &p->list_macros, *name);
+        if (lexeme_is(&frame.items[i], "}"))
+            macro_expand(&p->expander, body + has_braces, d.end - has_braces, &p->list_macros);
+        lexemes_add(p->scan, &p->list_macros, frame.items[i]);
+    }
+}
+
 static void obey(struct preprocessor *p, struct directive d)
 {
     if (lexeme_is(d.word, "if ifdef ifndef")) {
@@ -200,6 +226,7 @@ static void obey(struct preprocessor *p, struct directive d)
         return;
     } else if (lexeme_is(d.word, "define")) {
         macro_define(p->scan, d.word + 1, d.end);
+        declare_list_macro(p, d);
     } else if (lexeme_is(d.word, "undef") && is_defined(d.word + 1, d.end)) {
         d.word[1].symbol->macro = NULL;
     } else if (lexeme_is(d.word, "include")) {
@@ -256,5 +283,7 @@ struct lexemes preprocess(struct scan *scan, struct variants *variants, size_t v
     for (size_t i = 0; i < variants->headers.count; i++)
         variants->headers.items[i].is_barred = false;
     read_file(p, scan->source, NULL);
+    for (size_t i = 0; i < p->list_macros.count; i++)
+        lexemes_add(scan, &p->out, p->list_macros.items[i]);
     return p->out;
 }

@@ -1,5 +1,6 @@
 #include "lutlang/import/code/streams.h"
 
+#include "lutlang/import/split.h"
 #include "lutlang/import/words.h"
 
 #include <string.h>
@@ -9,7 +10,9 @@ enum {
     END_MARK = 0xFE,
     FIRST_MARK = 0xF0, /* as a count, this and above are instructions to the reader */
     DELAY_FLAG = 0x80,
-    MIN_WHOLE_TABLE_BYTES = 30,
+    MIN_WHOLE_TABLE_BYTES = 29,
+    SEVERAL = 3,
+    MAX_BYTE_TAG = 0x3F,
     TAG_COMMAND = 0x100,
     TAG_DATA,
 };
@@ -56,6 +59,25 @@ static void send(struct stream *s, struct datum opcode, size_t length)
     s->at += length;
 }
 
+static bool is_ssd_length(size_t length)
+{
+    for (const struct chip *const *chip = chips; *chip; chip++)
+        if (chip_has_one_table(*chip) && chip_takes_length(*chip, length))
+            return true;
+    return false;
+}
+
+/* Whether a command that runs off the end of the array is plainly a table, and no chance bytes. */
+static bool promises_table(const struct bus *bus, struct datum opcode, size_t length)
+{
+    if (opcode.kind != DATUM_NUMBER || bus->count == 0 || !is_table_opcode((uint8_t)opcode.number))
+        return false;
+    const struct write *last = &bus->writes[bus->count - 1];
+    return opcode.number == SSD_TABLE ? is_ssd_length(length)
+                                      : last->length >= MIN_WHOLE_TABLE_BYTES &&
+                                            bus->count >= SEVERAL && writes_hold_table(last, 1);
+}
+
 /* command = opcode count data [delay] | count opcode data */
 static enum stream_outcome read_command(struct stream *s, const struct framing *f)
 {
@@ -76,12 +98,8 @@ static enum stream_outcome read_command(struct stream *s, const struct framing *
         return STREAM_NONE;
     length -= f->counts_opcode;
     s->at += heading;
-    const bool is_table = opcode.kind == DATUM_NUMBER && is_table_opcode((uint8_t)opcode.number);
     if (length + delay > (size_t)(s->end - s->at))
-        return is_table && length >= MIN_WHOLE_TABLE_BYTES &&
-                       length <= (size_t)(s->end - s->at) * 5 / 4 && s->m->bus->count > 0
-                   ? STREAM_CUT_SHORT
-                   : STREAM_NONE;
+        return promises_table(s->m->bus, opcode, length) ? STREAM_CUT_SHORT : STREAM_NONE;
     send(s, opcode, length);
     s->at += delay;
     return STREAM_READ;
@@ -169,17 +187,28 @@ static size_t count_tagged(struct stream s, int64_t tag)
     return count;
 }
 
+static bool is_tag(const struct stream *s, size_t ahead)
+{
+    return is_number(s, ahead, 1, MAX_BYTE_TAG) || is_number(s, ahead, TAG_COMMAND, INT32_MAX);
+}
+
+static bool at_tagged_table(struct stream s)
+{
+    if (!is_tag(&s, 0) || !is_tag(&s, 2) || s.at[0].number == s.at[2].number ||
+        !is_number(&s, 1, 0, UINT8_MAX) || !is_table_opcode((int)s.at[1].number))
+        return false;
+    const bool is_ssd = s.at[1].number == SSD_TABLE, is_spelt_out = s.at->number >= TAG_COMMAND;
+    s.at += 2;
+    const size_t length = count_tagged(s, s.at->number);
+    return is_ssd && !is_spelt_out ? is_ssd_length(length) : length >= MIN_WHOLE_TABLE_BYTES;
+}
+
 /* tagged = {command-tag opcode {data-tag byte} | other}. The tags are learnt from the table. */
 static bool read_tagged(struct stream s)
 {
     struct stream table = s;
-    for (; table.at < table.end; table.at++)
-        if (is_number(&table, 0, 1, INT32_MAX) && is_number(&table, 1, 0, UINT8_MAX) &&
-            is_number(&table, 2, 1, INT32_MAX) && table.at[0].number != table.at[2].number &&
-            is_table_opcode((int)table.at[1].number) &&
-            count_tagged((struct stream){s.m, s.node, table.at + 2, s.end}, table.at[2].number) >=
-                MIN_WHOLE_TABLE_BYTES - 1)
-            break;
+    while (table.at < table.end && !at_tagged_table(table))
+        table.at++;
     if (table.at == table.end)
         return false;
     const int64_t command_tag = table.at[0].number, data_tag = table.at[2].number;
@@ -200,16 +229,34 @@ static bool read_tagged(struct stream s)
     return true;
 }
 
-/* Any bytes can be read as a short stream by luck, but hardly as one with whole groups in it. */
-static bool is_convincing(struct machine *m, bool was_read)
+static bool is_any_chips_command(int opcode)
 {
-    size_t tables = 0, longest = 0;
-    for (size_t i = 0; was_read && i < m->bus->count; i++)
-        if (writes_hold_table(&m->bus->writes[i], 1)) {
-            tables++;
-            longest = MAX(longest, m->bus->writes[i].length);
-        }
-    if (tables > 2 || longest >= MIN_WHOLE_TABLE_BYTES - 1)
+    for (const struct chip *const *chip = chips; *chip; chip++)
+        if (opcode < 0 || chip_command(*chip, (uint8_t)opcode))
+            return true;
+    return false;
+}
+
+/*
+ * A plain table or a picture can be read as a stream by luck. It takes several tables, or an SSD's
+ * at its exact length, in a row or among other commands; and opcodes of which most exist.
+ */
+static bool is_convincing(struct machine *m, bool was_read, bool has_rows)
+{
+    const struct bus *bus = m->bus;
+    size_t tables = 0, real = 0;
+    bool has_whole = false;
+    for (size_t i = 0; was_read && i < bus->count; i++) {
+        const struct write *write = &bus->writes[i];
+        real += is_any_chips_command(write->command);
+        if (!writes_hold_table(write, 1))
+            continue;
+        tables++;
+        has_whole |= (write->command == SSD_TABLE || write->opcode_name) &&
+                     (is_ssd_length(write->length) || ((has_rows || bus->count > SEVERAL) &&
+                                                       write->length >= MIN_WHOLE_TABLE_BYTES));
+    }
+    if ((tables >= SEVERAL || has_whole) && 3 * real >= 2 * bus->count)
         return true;
     m->bus->count = 0;
     return false;
@@ -222,13 +269,13 @@ enum stream_outcome stream_read(struct machine *m, struct datum list, const stru
     if (list.list->keys || s.at == s.end)
         return best;
     if (s.at->kind == DATUM_LIST)
-        return is_convincing(m, read_rows(s)) ? STREAM_READ : best;
+        return is_convincing(m, read_rows(s), true) ? STREAM_READ : best;
     for (size_t i = 0; i < COUNT_OF(framings); i++) {
         const enum stream_outcome outcome = read_framed(s, &framings[i]);
-        if (is_convincing(m, outcome == STREAM_READ))
+        if (is_convincing(m, outcome == STREAM_READ, false))
             return STREAM_READ;
         if (outcome == STREAM_CUT_SHORT)
             best = outcome;
     }
-    return is_convincing(m, read_tagged(spell_out_tags(s))) ? STREAM_READ : best;
+    return is_convincing(m, read_tagged(spell_out_tags(s)), false) ? STREAM_READ : best;
 }

@@ -2,6 +2,9 @@
 #include "lutlang/import/code/machine.h"
 #include "lutlang/import/words.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 bool names_own_object(const struct syntax *node)
 {
     return node->kind == SYNTAX_NAME && is_one_of(node->symbol->text, "self this cls Self");
@@ -57,6 +60,11 @@ struct datum variable_read(struct machine *m, const struct syntax *name)
         return datum_number(1);
     if (is_one_of(name->symbol->text, "false False None NULL nullptr nil"))
         return datum_number(0);
+    /* Arduino's names for bytes, B0 to B11111111. */
+    const char *text = name->symbol->text;
+    if (m->scan->language == LANGUAGE_C && text[0] == 'B' && strlen(text) > 1 &&
+        strlen(text) <= 9 && strspn(text + 1, "01") == strlen(text + 1))
+        return datum_number(strtol(text + 1, NULL, 2));
     return datum_unknown(name);
 }
 
