@@ -93,6 +93,10 @@ static void report_register(const struct chip *chip, const struct load *load,
         return;
     }
     report_length(chip, load, reg, diags);
+    if (reg->is_borrowed)
+        diag_add(diags, SEVERITY_NOTE, reg->place,
+                 "%s is taken from here, on the guess that this runs before the tables are loaded",
+                 command_label(chip, reg->command).text);
     if (reg->array && reg->array->is_patched)
         diag_add(diags, SEVERITY_WARNING, reg->array->place,
                  "the driver changes '%s' as it runs, so it may send other bytes than these",

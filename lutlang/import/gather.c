@@ -108,9 +108,13 @@ static void gather_group(struct loads *loads, size_t sent, struct named *first, 
             break;
         const struct array *a = n->array;
         members[count++] = n;
-        load_put(&load, (struct load_register){(uint8_t)n->guess.command, a->fault, false, a->bytes,
-                                               a->fault ? 0 : a->length, a,
-                                               n->guess.is_certain ? NULL : a->name, a->place});
+        load_put(&load, (struct load_register){.command = (uint8_t)n->guess.command,
+                                               .is_unknown = a->fault,
+                                               .bytes = a->bytes,
+                                               .length = a->fault ? 0 : a->length,
+                                               .array = a,
+                                               .guessed_from = n->guess.is_certain ? NULL : a->name,
+                                               .place = a->place});
         is_sound &= !a->fault;
     }
     if (!first->guess.is_certain && !load_is_whole(loads->chip, &load))
@@ -176,12 +180,34 @@ void gather_tails(struct loads *loads)
     }
 }
 
+/* UC drivers often set the rails and the rate once, in a function that does not load the tables. */
+static void add_lone_settings(const struct holdings *holdings, const struct chip *chip,
+                              struct load *load)
+{
+    static const uint8_t commands[] = {UC_POWER_SETTING, UC_RATE};
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        const struct lone_write *lone = &holdings->lone_writes[commands[i]];
+        const size_t room = chip_register_length(chip, commands[i]);
+        /* A two-colour driver leaves out the last rail. */
+        if (room == 0 || lone->varies || lone->length == 0 || lone->length + 1 < room ||
+            load_find(load, commands[i]))
+            continue;
+        load_put(load, (struct load_register){.command = commands[i],
+                                              .is_borrowed = true,
+                                              .bytes = lone->bytes,
+                                              .length = lone->length,
+                                              .place = lone->place});
+    }
+}
+
 void gather_loads(const struct holdings *holdings, struct loads *loads)
 {
     for (const struct sequence *s = holdings->sequences; s; s = s->next)
         sequence_find_loads(holdings, s, loads);
     gather_tails(loads);
     const size_t sent = loads->count;
+    for (size_t i = 0; i < sent; i++)
+        add_lone_settings(holdings, loads->chip, loads->items[i]);
     gather_named_arrays(holdings, loads, sent);
     gather_whole_arrays(holdings, loads, sent);
 }

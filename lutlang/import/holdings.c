@@ -119,3 +119,18 @@ bool holdings_add_sequence(struct holdings *holdings, const struct sequence *seq
     holdings->last_sequence = copy;
     return keep_text(arena, &copy->name);
 }
+
+void holdings_add_lone_write(struct holdings *holdings, const struct write *write)
+{
+    if (write->command < 0 || (write->length == 0 && !write->is_unknown))
+        return;
+    struct lone_write *lone = &holdings->lone_writes[write->command];
+    lone->varies |= write->is_unknown || write->length > sizeof lone->bytes ||
+                    (lone->length > 0 && (lone->length != write->length ||
+                                          memcmp(lone->bytes, write->bytes, lone->length) != 0));
+    if (lone->varies)
+        return;
+    memcpy(lone->bytes, write->bytes, write->length);
+    lone->length = write->length;
+    lone->place = write->place;
+}

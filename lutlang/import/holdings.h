@@ -52,6 +52,14 @@ struct sequence {
     struct sequence *next;
 };
 
+/* What code that loads no table sends to one register. */
+struct lone_write {
+    uint8_t bytes[MIN_TABLE_BYTES];
+    size_t length; /* 0 if it sends nothing */
+    bool varies;
+    struct place place;
+};
+
 /* Start with the arena and the file's name, and the rest zeroed. Lists are in the order found. */
 struct holdings {
     struct arena *arena;
@@ -60,6 +68,7 @@ struct holdings {
     const char *waveform_name, *chip_name, *mode_name; /* where the file itself gives them */
     struct array *arrays, *last_array;
     struct sequence *sequences, *last_sequence;
+    struct lone_write lone_writes[UINT8_MAX + 1]; /* by opcode */
     struct array *buckets[ARRAY_BUCKETS];
     struct place counted_to; /* lines are counted on from the last place, not from the top */
     uint32_t counted_lines;
@@ -71,6 +80,8 @@ struct holdings {
  */
 struct array *holdings_add_array(struct holdings *holdings, const struct array *array);
 bool holdings_add_sequence(struct holdings *holdings, const struct sequence *sequence);
+
+void holdings_add_lone_write(struct holdings *holdings, const struct write *write);
 
 /* Whether any chip takes a table under this opcode. */
 bool is_table_opcode(int opcode);

@@ -36,7 +36,7 @@ static void print_load(const struct load *load, struct buffer *out)
                       r->is_unknown ? "unknown" : count_label(r->length, "byte").text,
                       r->array ? " from " : "");
         buffer_one_line(out, r->array ? r->array->name : "");
-        buffer_puts(out, r->guessed_from ? " (a guess)" : "");
+        buffer_puts(out, r->guessed_from || r->is_borrowed ? " (a guess)" : "");
     }
     buffer_byte(out, '\n');
 }
@@ -85,7 +85,7 @@ static void put_load(const struct load *load, struct json_writer *json, cJSON *o
         else
             json_put_hex(json, entry, "data", r->bytes, r->length);
         json_put_string(json, entry, "array", r->array ? r->array->name : NULL);
-        json_put_bool(json, entry, "guessed", r->guessed_from);
+        json_put_bool(json, entry, "guessed", r->guessed_from || r->is_borrowed);
     }
 }
 

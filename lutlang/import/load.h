@@ -17,6 +17,7 @@ struct load_register {
     const struct array *array;
     const char *guessed_from; /* the name that the register was guessed from; NULL if it is known */
     struct place place;
+    bool is_borrowed; /* from another function of the driver, the only value that it is given */
 };
 
 struct load {

@@ -123,9 +123,13 @@ static enum status select_array(struct selector *s, const struct array *array)
     TRY(check_array(array, s->diags));
     const struct guess guess = guess_from_array(s->chip, array->name);
     if (!is_split && guess.command >= 0)
-        load_put(&load, (struct load_register){
-                            (uint8_t)guess.command, false, false, array->bytes, array->length,
-                            array, guess.is_certain ? NULL : array->name, array->place});
+        load_put(&load,
+                 (struct load_register){.command = (uint8_t)guess.command,
+                                        .bytes = array->bytes,
+                                        .length = array->length,
+                                        .array = array,
+                                        .guessed_from = guess.is_certain ? NULL : array->name,
+                                        .place = array->place});
     else if (!is_split)
         TRY(load_array(s->chosen, array, &load, s->diags));
     if (load_is_blank(s->chip, &load))
@@ -187,8 +191,11 @@ static enum status map_register(struct selector *s, uint8_t command, const struc
     if (command == SSD_TABLE)
         return load_array(s->chosen, array, load, s->diags);
     const size_t glued = array->length == room + 1 && array->bytes[0] == command;
-    load_put(load, (struct load_register){command, false, false, array->bytes + glued,
-                                          array->length - glued, array, NULL, array->place});
+    load_put(load, (struct load_register){.command = command,
+                                          .bytes = array->bytes + glued,
+                                          .length = array->length - glued,
+                                          .array = array,
+                                          .place = array->place});
     return ST_OK;
 }
 

@@ -99,9 +99,13 @@ static bool is_refresh(struct player *p, const struct write *write)
 
 static void write_register(struct player *p, const struct write *write, uint8_t command)
 {
-    const struct load_register reg = {
-        command,      write->is_unknown,  false,       write->bytes, write->length,
-        write->array, write->opcode_name, write->place};
+    const struct load_register reg = {.command = command,
+                                      .is_unknown = write->is_unknown,
+                                      .bytes = write->bytes,
+                                      .length = write->length,
+                                      .array = write->array,
+                                      .guessed_from = write->opcode_name,
+                                      .place = write->place};
     const bool is_long = write->length >= MIN_TABLE_BYTES;
     const bool is_foreign_table = !chip_has_one_table(p->chip) && command != SSD_TABLE && is_long &&
                                   is_table_opcode(command) &&

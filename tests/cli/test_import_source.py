@@ -128,6 +128,14 @@ class C(ImportCase):
             void Epd::slow() {{ {calls} command(0x30, {{0x3A}}); }} }}"""
         self.assert_holds(self.uc("a.cpp", text, "--select", "slow"), {**UC, 0x30: b"\x3a"})
 
+    def test_a_rate_set_elsewhere_is_taken_only_if_there_is_one(self):
+        calls = for_each_row("command({op}, {{{row}}});")
+        text = f"void init() {{ command(0x30, 0x29); }} void load() {{ {calls} }}"
+        self.assert_holds(self.uc("a.cpp", text), {0x30: b"\x29"})
+        self.assertIn("is taken from here", self.said)
+        found = self.uc("a.cpp", text + "void fast() { command(0x30, 0x39); }")
+        self.assert_holds(found, {0x30: b"\x3c"})  # the reset value
+
     def test_a_name_defined_twice(self):
         text = f"""#ifdef QUICK
             const uint8_t lut[] = {{{listed(FAST)}}};

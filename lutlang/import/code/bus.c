@@ -261,15 +261,17 @@ bool bus_call(struct machine *m, const struct syntax *call, const struct argumen
     return true;
 }
 
-bool bus_keep(struct machine *m, struct sequence sequence)
+void bus_keep(struct machine *m, struct sequence sequence)
 {
     sequence.condition = m->scan->condition;
     sequence.writes = m->bus->writes;
     sequence.count = m->bus->count;
     m->bus->count = 0;
-    if (!writes_hold_table(sequence.writes, sequence.count))
-        return false;
+    if (!writes_hold_table(sequence.writes, sequence.count)) {
+        for (size_t i = 0; i < sequence.count; i++)
+            holdings_add_lone_write(m->scan->holdings, &sequence.writes[i]);
+        return;
+    }
     m->scan->work += 8 * sequence.count;
     scan_require_memory(m->scan, holdings_add_sequence(m->scan->holdings, &sequence));
-    return true;
 }

@@ -35,6 +35,6 @@ void bus_command(struct machine *m, const struct datum *values, size_t count,
                  const struct syntax *node);
 
 /* Adds what has been sent to the holdings, if it includes a table, and empties the bus. */
-bool bus_keep(struct machine *m, struct sequence sequence);
+void bus_keep(struct machine *m, struct sequence sequence);
 
 #endif
