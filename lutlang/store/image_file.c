@@ -3,6 +3,7 @@
 #include "lutlang/base/file.h"
 #include "lutlang/base/source.h"
 #include "lutlang/formats/trace.h"
+#include "lutlang/import/dump.h"
 #include "lutlang/store/recover.h"
 
 #include <string.h>
@@ -14,9 +15,10 @@ static enum status parse_text(const struct source *source, struct buffer *bytes,
                               struct diags *diags)
 {
     struct place fault;
-    fault = NOWHERE;
-    (void)source;
-    (void)bytes; // INTEL
+    if (source->text[strspn(source->text, " \t\n")] == ':')
+        return dump_parse_intel(source, bytes, diags);
+    if (dump_parse_hex(source, bytes, &fault))
+        return ST_OK;
     return FAIL_AT(diags, fault,
                    "this is not hex; an image is binary, hex text or Intel HEX, and a source's "
                    "name ends in .lut");
