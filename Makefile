@@ -5,7 +5,8 @@
 # make lint    check formatting, clang-tidy, strict warnings and the manual pages
 # make format  reformat the C and Python sources
 
-BUILD_PACKAGES := gcc libc6-dev pkg-config libftdi1-dev libusb-1.0-0-dev libcjson-dev libpng-dev
+BUILD_PACKAGES := gcc libc6-dev pkg-config libftdi1-dev libusb-1.0-0-dev libcjson-dev libpng-dev \
+                  libsqlite3-dev
 TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema python3-pil sigrok-cli srecord \
                  device-tree-compiler
 LINT_PACKAGES := clang-format clang-tidy mandoc black pyflakes3
@@ -29,7 +30,7 @@ STRICT_WARNINGS := -Werror -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wwrite-
 # The shell asks pkg-config when a recipe runs, by which time `make deps test` has installed it.
 package_flags = $$(pkg-config --cflags $(1) | sed 's/-I/-isystem /g')
 package_libs = $$(pkg-config --libs $(1))
-PACKAGES := libftdi1 libusb-1.0 libcjson libpng
+PACKAGES := libftdi1 libusb-1.0 libcjson libpng sqlite3
 LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -I. $(call package_flags,$(PACKAGES))
 COMPILE = $(CC) $(LANGUAGE) $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(SANITIZERS) -fPIC -fvisibility=hidden
 LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS)

@@ -1,5 +1,6 @@
 #include "lutlang/build.h"
 
+#include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
 #include "lutlang/base/source.h"
 #include "lutlang/retarget.h"
@@ -23,12 +24,8 @@ struct builder {
 static enum status load_named_panel(struct builder *b, const struct word *name,
                                     const struct panel **out)
 {
-    const char *source_path = b->build->source->name;
-    const char *slash = strrchr(source_path, '/');
     struct buffer path = {0};
-    if (slash && panel_name_is_path(name->text) && name->text[0] != '/')
-        buffer_add(&path, source_path, (size_t)(slash + 1 - source_path));
-    buffer_puts(&path, name->text);
+    path_beside(panel_name_is_path(name->text) ? b->build->source->name : "", name->text, &path);
     const enum status status =
         panel_find(buffer_text(&path), name->place, &b->build->arena, out, b->diags);
     buffer_free(&path);

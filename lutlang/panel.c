@@ -12,36 +12,16 @@
 
 enum { MAX_FILE_MIB = 1, MAX_NAME_LENGTH = 64, MAX_VOLTS = 100, MAX_HERTZ = 1000 };
 
-static const char *read_text(struct json_reader *json, const cJSON *item, struct arena *arena)
-{
-    const char *text = json_string(json, item);
-    const char *copy = arena_string(arena, text, strlen(text));
-    if (!copy)
-        (void)FAIL_NO_MEMORY(json->diags);
-    return copy ? copy : "";
-}
-
-static struct range read_range(struct json_reader *json, const cJSON *item, double min, double max)
-{
-    if (!json_array(json, item))
-        return (struct range){0};
-    const struct range range = {true, json_milli(json, cJSON_GetArrayItem(item, 0), min, max),
-                                json_milli(json, cJSON_GetArrayItem(item, 1), min, max)};
-    if (cJSON_GetArraySize(item) != 2 || range.min > range.max)
-        json_error(json, item, "must be [lowest, highest]");
-    return range;
-}
-
 static void read_limits(struct json_reader *json, const cJSON *item, struct panel *panel)
 {
     static const char *const keys[] = {"temperature_c", "rails_v", "rate_hz", NULL};
     const cJSON *limits = json_object(json, item, keys);
     const cJSON *rails = json_object(json, json_optional(limits, "rails_v"), rail_names);
-    panel->temperature_mc = read_range(json, json_optional(limits, "temperature_c"), -128, 128);
-    panel->limits[SETTING_RATE] = read_range(json, json_optional(limits, "rate_hz"), 1, MAX_HERTZ);
+    panel->temperature_mc = json_range(json, json_optional(limits, "temperature_c"), -128, 128);
+    panel->limits[SETTING_RATE] = json_range(json, json_optional(limits, "rate_hz"), 1, MAX_HERTZ);
     for (int rail = 0; rail < RAIL_COUNT; rail++)
         panel->limits[rail] =
-            read_range(json, json_optional(rails, rail_names[rail]), -MAX_VOLTS, MAX_VOLTS);
+            json_range(json, json_optional(rails, rail_names[rail]), -MAX_VOLTS, MAX_VOLTS);
 }
 
 static void read_default(struct json_reader *json, const cJSON *item, enum setting setting,
@@ -120,7 +100,7 @@ static void read_init(struct json_reader *json, const cJSON *list, struct arena 
         arena_array(arena, (size_t)cJSON_GetArraySize(list), sizeof(struct trace_step));
     panel->init.steps = steps;
     for (const cJSON *item = list->child; item && steps; item = item->next) {
-        const char *text = read_text(json, item, arena);
+        const char *text = json_text(json, item, arena);
         const struct source line = {"init", text, strlen(text)};
         struct diags problems = {0};
         struct trace trace = {0};
@@ -144,7 +124,7 @@ static void read_name(struct json_reader *json, const cJSON *item, struct arena 
 {
     static const char allowed[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.";
-    panel->name = read_text(json, item, arena);
+    panel->name = json_text(json, item, arena);
     const size_t length = strlen(panel->name);
     if (cJSON_IsString(item) &&
         (length == 0 || length > MAX_NAME_LENGTH || strspn(panel->name, allowed) < length))
@@ -163,7 +143,7 @@ static void read_panel(struct json_reader *json, struct arena *arena, struct pan
     const cJSON *root = json_object(json, json->root, keys);
 
     read_name(json, json_required(json, root, "name"), arena, panel);
-    panel->description = read_text(json, json_optional(root, "description"), arena);
+    panel->description = json_text(json, json_optional(root, "description"), arena);
     json_string(json, json_optional(root, "evidence"));
     panel->has_red = json_choice(json, json_required(json, root, "ink"), inks) == 1;
     panel->min_refresh_interval_ms =

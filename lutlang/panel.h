@@ -3,15 +3,11 @@
 #define LUTLANG_PANEL_H
 
 #include "lutlang/base/arena.h"
+#include "lutlang/base/range.h"
 #include "lutlang/chips/chip.h"
 #include "lutlang/formats/trace.h"
 
 enum { PANEL_FORMAT_VERSION = 1, MAX_MEASURED_RATES = 64 };
-
-struct range {
-    bool given;
-    int32_t min, max;
-};
 
 /* A frame rate that someone timed on this panel. It overrides the chip's figure for the code. */
 struct measured_rate {

@@ -3,9 +3,7 @@
 #include "tools/output.h"
 #include "tools/vcom_options.h"
 
-#include <errno.h>
 #include <math.h>
-#include <stdlib.h>
 
 struct reading {
     struct device device;
@@ -100,21 +98,10 @@ static enum status checksum_job(struct session *session, void *checksum)
 static enum status read_expected(struct run *run, uint32_t *expected)
 {
     const char *text = run_option(run, OPTION_EXPECT);
-    char *end;
-    if (!text)
-        return ST_OK;
-    errno = 0;
-    const unsigned long long value = strtoull(text, &end, 16);
-    *expected = (uint32_t)value;
-    if (hex_digit(*text) >= 0 && !*end && errno == 0 && value <= UINT32_MAX)
+    if (!text || parse_hex_number(text, expected))
         return ST_OK;
     return FAIL(&run->diags, ST_INPUT,
                 "--expect takes a hexadecimal number such as 0x1A2B, not '%s'", text);
-}
-
-static struct label checksum_label(const struct checksum *checksum, uint32_t value)
-{
-    return label_printf("0x%0*X", checksum->is_from_chip ? 4 : 8, value);
 }
 
 static void report_checksum(struct run *run, const struct reading *reading, uint32_t expected)

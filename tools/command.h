@@ -34,6 +34,7 @@ extern const struct subcommand probe_command, upload_command, replay_command;
 extern const struct subcommand vcom_read_command, vcom_sense_command, vcom_burn_command;
 extern const struct subcommand otp_build_command, otp_decode_command, otp_read_command;
 extern const struct subcommand otp_crc_command, otp_verify_command, otp_burn_command;
+extern const struct subcommand factory_command, log_command;
 extern const struct subcommand sim_new_command, sim_image_command, sim_status_command;
 
 static inline const char *run_option(const struct run *run, enum option option)

@@ -13,28 +13,44 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool has_kind(const char *spec, const char *kind, const char **selector)
+static bool has_kind(const char *spec, const char *kind)
 {
     const size_t length = strlen(kind);
-    if (strncmp(spec, kind, length) != 0)
-        return false;
-    *selector = spec + length + (spec[length] == ':');
-    return spec[length] == '\0' || (spec[length] == ':' && **selector != '\0');
+    return strncmp(spec, kind, length) == 0 &&
+           (spec[length] == '\0' || (spec[length] == ':' && spec[length + 1] != '\0'));
+}
+
+bool device_is_emulated(const char *spec)
+{
+    return has_kind(spec, "sim");
+}
+
+enum status device_check_name(const char *spec, struct diags *diags)
+{
+    if (device_is_emulated(spec) || has_kind(spec, "ftdi"))
+        return ST_OK;
+    return FAIL(diags, ST_INPUT,
+                "unknown device '%s'; choose from ftdi, ftdi:SERIAL, sim, sim:UNIT", spec);
+}
+
+enum status device_claim(const char *spec, struct device *device, struct diags *diags)
+{
+    *device = (struct device){.is_emulated = device_is_emulated(spec), .claim_fd = -1};
+    TRY(device_check_name(spec, diags));
+    device->selector = strchr(spec, ':') ? strchr(spec, ':') + 1 : "";
+    if (!device->is_emulated || !*device->selector)
+        return ST_OK;
+    TRY(unit_claim(device->selector, &device->claim_fd, diags));
+    return unit_load(device->selector, &device->unit, diags);
 }
 
 enum status device_prepare(struct run *run, struct device *device)
 {
-    const char *spec = run_option(run, OPTION_DEVICE) ? run_option(run, OPTION_DEVICE) : "ftdi";
-    *device = (struct device){.claim_fd = -1};
-    device->is_emulated = has_kind(spec, "sim", &device->selector);
-    if (!device->is_emulated && !has_kind(spec, "ftdi", &device->selector))
-        return FAIL(&run->diags, ST_INPUT,
-                    "unknown device '%s'; choose from ftdi, ftdi:SERIAL, sim, sim:UNIT", spec);
-    TRY(read_link_settings(run, &device->link));
-    if (!device->is_emulated || !*device->selector)
-        return ST_OK;
-    TRY(unit_claim(device->selector, &device->claim_fd, &run->diags));
-    return unit_load(device->selector, &device->unit, &run->diags);
+    TRY(device_claim(run_option(run, OPTION_DEVICE) ? run_option(run, OPTION_DEVICE) : "ftdi",
+                     device, &run->diags));
+    if (run->arguments.options[OPTION_DEVICE].count > 1)
+        return FAIL(&run->diags, ST_INPUT, "--device is given twice");
+    return read_link_settings(run, &device->link);
 }
 
 void device_free(struct device *device)
@@ -57,45 +73,49 @@ enum status device_panel(struct run *run, const struct device *device, const str
 }
 
 /* The run goes ahead, as it would on a bench that is wired otherwise than the options say. */
-static void warn_of_mismatch(struct run *run, const struct device *device)
+static void warn_of_mismatch(const struct device *device, struct diags *diags)
 {
     const struct unit *unit = device->unit;
     const struct wiring *own = &unit->settings.wiring;
     if (strcmp(unit->panel->name, device->panel->name) != 0)
-        diag_add(&run->diags, SEVERITY_WARNING, NOWHERE, "the unit is a %s, but is driven as a %s",
+        diag_add(diags, SEVERITY_WARNING, NOWHERE, "the unit is a %s, but is driven as a %s",
                  unit->panel->name, device->panel->name);
     if (own->is_three_wire == device->link.wiring.is_three_wire &&
         memcmp(own->pins, device->link.wiring.pins, sizeof own->pins[0] * SIGNAL_VPP) == 0)
         return;
     struct buffer pins = {0};
     wiring_describe(own, &pins);
-    diag_add(&run->diags, SEVERITY_WARNING, NOWHERE,
+    diag_add(diags, SEVERITY_WARNING, NOWHERE,
              "the unit is wired otherwise than this run assumes: it needs --bus %s --pins %s",
              bus_names[own->is_three_wire], buffer_text(&pins));
     buffer_free(&pins);
 }
 
-static enum status open_port(struct run *run, struct device *device, struct port **port)
+enum status device_open(struct device *device, enum fresh_unit fresh, struct port **port,
+                        struct diags *diags)
 {
     if (!device->is_emulated)
-        return ftdi_port_open(device->selector, port, &run->diags);
+        return ftdi_port_open(device->selector, port, diags);
     if (!device->unit) {
         struct unit_settings settings = unit_default_settings();
         settings.wiring = device->link.wiring;
-        TRY(unit_new(device->panel->source, &settings, &device->unit, &run->diags));
-        unit_ship(device->unit);
+        TRY(unit_new(device->panel->source, &settings, &device->unit, diags));
+        if (fresh == FRESH_SHIPPED)
+            unit_ship(device->unit);
     }
-    warn_of_mismatch(run, device);
-    return sim_port_open(device->unit, *device->selector ? device->selector : NULL, port,
-                         &run->diags);
+    warn_of_mismatch(device, diags);
+    return sim_port_open(device->unit, *device->selector ? device->selector : NULL, port, diags);
 }
 
-static void warn_of_violations(struct run *run, const struct unit *unit)
+enum status device_close(const struct device *device, struct port *port, struct diags *diags)
 {
+    const struct unit *unit = device->unit;
+    const enum status status = port->methods->close(port, diags);
     for (size_t i = 0; unit && i < unit->violation_count; i++)
         if (unit->violations[i].is_new)
-            diag_add(&run->diags, SEVERITY_WARNING, NOWHERE, "the emulator saw %s [%s]",
+            diag_add(diags, SEVERITY_WARNING, NOWHERE, "the emulator saw %s [%s]",
                      unit->violations[i].message, violation_names[unit->violations[i].kind]);
+    return status;
 }
 
 static enum status open_recording(struct run *run, enum option option, struct output_file *file)
@@ -121,7 +141,7 @@ enum status device_run(struct run *run, struct device *device, const struct pane
     if (status == ST_OK)
         status = open_recording(run, OPTION_VCD, &vcd);
     if (status == ST_OK)
-        status = open_port(run, device, &port);
+        status = device_open(device, FRESH_SHIPPED, &port, &run->diags);
     if (status != ST_OK) {
         output_discard(&trace);
         output_discard(&vcd);
@@ -135,8 +155,7 @@ enum status device_run(struct run *run, struct device *device, const struct pane
     device->name = port->name;
     status = session_open(&session, port, &settings, &run->diags);
     status = session_close(&session, status == ST_OK ? job(&session, context) : status);
-    status = first_failure(status, port->methods->close(port, &run->diags));
-    warn_of_violations(run, device->unit);
+    status = first_failure(status, device_close(device, port, &run->diags));
 
     /* The recording of a failed run is the one most wanted. */
     if (trace.stream)

@@ -28,6 +28,15 @@ enum status device_panel(struct run *run, const struct device *device, const str
 enum status device_run(struct run *run, struct device *device, const struct panel *panel,
                        enum status (*job)(struct session *session, void *context), void *context);
 
+/* The parts of the above, for a caller that has several devices and its own settings. */
+enum fresh_unit { FRESH_SHIPPED, FRESH_BLANK };
+bool device_is_emulated(const char *spec);
+enum status device_check_name(const char *spec, struct diags *diags);
+enum status device_claim(const char *spec, struct device *device, struct diags *diags);
+enum status device_open(struct device *device, enum fresh_unit fresh, struct port **port,
+                        struct diags *diags);
+enum status device_close(const struct device *device, struct port *port, struct diags *diags);
+
 /* The opening of every report, which says whether it came from hardware. */
 void device_report(struct run *run, const struct device *device);
 void device_report_json(const struct device *device, struct json_writer *json);

@@ -54,10 +54,7 @@ enum status read_sense_settings(struct run *run, const struct build *build,
     const char *duration = run_option(run, OPTION_DURATION);
     const char *samples = run_option(run, OPTION_SAMPLES);
     const char *spread = run_option(run, OPTION_MAX_SPREAD);
-    const struct compiled *rails = build_band_at(build, ROOM_TEMPERATURE_MC);
-    *out = DEFAULT_SENSE_SETTINGS;
-    out->rails = rails ? rails : build->items;
-    out->accept_mv = build->target.panel->limits[SETTING_VCOM];
+    *out = default_sense_settings(build);
     if (duration) {
         int32_t ms;
         TRY(parse_milli(option_name(OPTION_DURATION), duration, DIMENSION_DURATION, &ms,

@@ -127,3 +127,12 @@ int hex_pair(const char *text)
     const int high = hex_digit(text[0]), low = high < 0 ? -1 : hex_digit(text[1]);
     return low < 0 ? -1 : high << 4 | low;
 }
+
+bool parse_hex_number(const char *text, uint32_t *value)
+{
+    const char *digits = text + (text[0] == '0' && (text[1] == 'x' || text[1] == 'X') ? 2 : 0);
+    size_t count = 0;
+    for (*value = 0; count < 8 && hex_digit(digits[count]) >= 0; count++)
+        *value = *value << 4 | (uint32_t)hex_digit(digits[count]);
+    return count > 0 && !digits[count];
+}

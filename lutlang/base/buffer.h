@@ -44,4 +44,7 @@ int hex_digit(char c);
 /* The value of two of them, or -1. */
 int hex_pair(const char *text);
 
+/* A whole text of up to eight hexadecimal digits, with or without "0x". */
+bool parse_hex_number(const char *text, uint32_t *value);
+
 #endif

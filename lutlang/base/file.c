@@ -147,3 +147,11 @@ const char *file_extension(const char *path)
     const char *dot = strrchr(path, '.');
     return dot && !strchr(dot, '/') ? dot + 1 : "";
 }
+
+void path_beside(const char *naming_path, const char *name, struct buffer *out)
+{
+    const char *slash = strrchr(naming_path, '/');
+    if (slash && name[0] != '/')
+        buffer_add(out, naming_path, (size_t)(slash + 1 - naming_path));
+    buffer_puts(out, name);
+}

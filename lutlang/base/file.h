@@ -27,6 +27,9 @@ enum status file_write(const char *path, const struct buffer *contents, struct d
 /* Whether both paths exist and name one file. */
 bool file_is_same(const char *path, const char *other_path);
 
+/* The path of a file that another names: unless it is absolute, beside that one. */
+void path_beside(const char *naming_path, const char *name, struct buffer *out);
+
 /* What follows the last dot of the file's name; "" if nothing does. */
 const char *file_extension(const char *path);
 

@@ -261,3 +261,23 @@ bool json_schema_version(struct json_reader *reader, const cJSON *object, const 
                    version, kind, newest);
     return item && reader->diags->errors == errors_before;
 }
+
+struct range json_range(struct json_reader *reader, const cJSON *item, double min, double max)
+{
+    if (!json_array(reader, item))
+        return (struct range){0};
+    const struct range range = {true, json_milli(reader, cJSON_GetArrayItem(item, 0), min, max),
+                                json_milli(reader, cJSON_GetArrayItem(item, 1), min, max)};
+    if (cJSON_GetArraySize(item) != 2 || range.min > range.max)
+        json_error(reader, item, "must be [lowest, highest]");
+    return range;
+}
+
+const char *json_text(struct json_reader *reader, const cJSON *item, struct arena *arena)
+{
+    const char *text = json_string(reader, item);
+    const char *copy = arena_string(arena, text, strlen(text));
+    if (!copy)
+        (void)FAIL_NO_MEMORY(reader->diags);
+    return copy ? copy : "";
+}

@@ -8,7 +8,9 @@
 #ifndef LUTLANG_BASE_JSON_READ_H
 #define LUTLANG_BASE_JSON_READ_H
 
+#include "lutlang/base/arena.h"
 #include "lutlang/base/diag.h"
+#include "lutlang/base/range.h"
 
 #include <cJSON.h>
 
@@ -44,6 +46,12 @@ int64_t json_integer(struct json_reader *reader, const cJSON *item, int64_t min,
 
 /* A number from `min` to `max`, in thousandths: volts as millivolts, and so on. */
 int32_t json_milli(struct json_reader *reader, const cJSON *item, double min, double max);
+
+/* A list of two such numbers, the lower first. */
+struct range json_range(struct json_reader *reader, const cJSON *item, double min, double max);
+
+/* A string that outlives the document. */
+const char *json_text(struct json_reader *reader, const cJSON *item, struct arena *arena);
 
 /* The index of a string in a NULL-terminated list; 0 if it is not there. */
 int json_choice(struct json_reader *reader, const cJSON *item, const char *const *names);

@@ -5,7 +5,7 @@
 #include "programmer/emulator/unit.h"
 #include "programmer/link/port.h"
 
-/* Borrows `unit`. With a `path`, closing the port saves the unit there. */
+/* Borrows `unit`. With a `path`, the unit is saved there after a burn, and on closing. */
 enum status sim_port_open(struct unit *unit, const char *path, struct port **out,
                           struct diags *diags);
 

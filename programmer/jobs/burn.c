@@ -68,7 +68,7 @@ static enum status place_vcom(struct session *session, struct burn_job *job)
         TRY(image_check_vcom(&job->image, wanted->vcom_code, session->diags));
         image_set_vcom(&job->image, wanted->vcom_code);
     } else {
-        wanted->has_vcom = has_code;
+        wanted->has_vcom |= has_code;
     }
     return ST_OK;
 }
@@ -109,6 +109,11 @@ static enum status check_acceptance(const struct session *session, const struct 
     return refuses && !job->is_dry_run ? ST_REFUSED : ST_OK;
 }
 
+static enum status announce(const struct burn_job *job, enum placeholder part)
+{
+    return job->announce ? job->announce(job->context, part) : ST_OK;
+}
+
 static enum status play_sequence(struct session *session, struct burn_job *job)
 {
     const struct trace *sequence = &job->plan.sequence;
@@ -118,6 +123,8 @@ static enum status play_sequence(struct session *session, struct burn_job *job)
         uint8_t *answer = arena_array(&job->arena, reads ? step->length : 0, 1);
         if (!answer)
             return FAIL_NO_MEMORY(session->diags);
+        if (step->placeholder != PLACEHOLDER_NONE && step->placeholder != PLACEHOLDER_USER_ID)
+            TRY(announce(job, step->placeholder));
         TRY(session_play_burn(session, step, BURN_WAIT_MS, answer));
     }
     return session_set_vpp(session, false);
@@ -127,6 +134,8 @@ static enum status play_sequence(struct session *session, struct burn_job *job)
 static enum status apply_plan(struct session *session, struct burn_job *job)
 {
     TRY(driver_wake(session));
+    if (job->plan.flash.length > 0)
+        TRY(announce(job, PLACEHOLDER_PAYLOAD));
     job->has_begun = true;
     session->is_burning = true;
     const enum status status = job->plan.flash.length > 0
@@ -183,8 +192,10 @@ enum status job_burn(struct session *session, struct burn_job *job)
 
     TRY(session->driver->power_down(session));
     TRY(session_delay(session, 0));
-    TRY(job->approve(job->context));
+    if (job->approve)
+        TRY(job->approve(job->context));
     TRY(apply_plan(session, job));
+    TRY(announce(job, PLACEHOLDER_NONE));
     return read_back(session, job);
 }
 

@@ -22,8 +22,12 @@ struct burn_job {
     const struct trace *vendor_sequence; /* optional */
     bool accepts_unverified, is_dry_run;
 
-    /* Called with the plan made and the panel powered down. Anything but ST_OK burns nothing. */
+    /* Optional: called with the plan made and the panel powered down. Anything but ST_OK burns
+     * nothing. */
     enum status (*approve)(void *context);
+    /* Optional: called before each part is sent, and may stop it; and with none before reading
+     * back. */
+    enum status (*announce)(void *context, enum placeholder part);
     void *context;
 
     /* The outcome, as far as the job got. Free it even after a failure. */

@@ -64,7 +64,7 @@ static enum status plan_ssd(struct planner *p)
 
     if (differs(p, PART_WAVEFORMS) && !store_is_blank(state))
         return refuse_not_blank(p, PART_WAVEFORMS);
-    if (differs(p, PART_WAVEFORMS) && !options_are_blank)
+    if (differs(p, PART_WAVEFORMS) && !options_are_blank && !p->wanted->tables_are_untouched)
         return FAIL(
             p->diags, ST_REFUSED,
             "the options are burnt but no table can be read, so an earlier burn was cut short "

@@ -14,6 +14,7 @@ struct wanted {
     bool has_vcom; /* where it is stored apart from the image */
     uint8_t vcom_code;
     bool may_use_spare_vcom;
+    bool tables_are_untouched; /* a log shows that no burn of them was ever begun */
 };
 
 enum part { PART_WAVEFORMS, PART_OPTIONS, PART_USER_ID, PART_VCOM, PART_COUNT };

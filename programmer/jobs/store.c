@@ -123,6 +123,11 @@ enum status job_checksum(struct session *session, struct checksum *out)
     return status;
 }
 
+struct label checksum_label(const struct checksum *kind, uint32_t value)
+{
+    return label_printf("0x%0*X", kind->is_from_chip ? 4 : 8, value);
+}
+
 enum status store_state_export(const struct panel *panel, const struct store_state *state,
                                struct buffer *out, struct diags *diags)
 {

@@ -36,6 +36,9 @@ struct checksum {
 
 enum status job_checksum(struct session *session, struct checksum *out);
 
+/* A value in as many digits as this kind has. */
+struct label checksum_label(const struct checksum *kind, uint32_t value);
+
 /* Writes a dump as it is; for an SSD, a source with the tables that could be read. */
 enum status store_state_export(const struct panel *panel, const struct store_state *state,
                                struct buffer *out, struct diags *diags);

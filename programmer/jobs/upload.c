@@ -106,14 +106,14 @@ static enum status send_frame(struct session *session, const struct waveform *wa
     return status;
 }
 
-static double predict_ms(const struct session *session, const struct compiled *compiled)
+double refresh_predicted_ms(const struct compiled *compiled)
 {
-    const struct chip *chip = session->chip;
+    const struct chip *chip = compiled->target.panel->chip;
     double ms = schedule_duration_ms(compiled->target, &compiled->schedule);
     if (chip->format->closing_frames > 0 && !isnan(ms))
         ms += chip->format->closing_frames * 1e6 /
               rate_millihertz(compiled->target, compiled->schedule.codes[SETTING_RATE]);
-    if (session->driver->refresh_includes_power)
+    if (driver_for(chip)->refresh_includes_power)
         ms += chip->power_on_ms + chip->power_off_ms;
     return round(ms * 10) / 10;
 }
@@ -142,7 +142,7 @@ static enum status refresh(struct session *session, const struct compiled *compi
                            enum table_origin origin, struct refresh_times *times)
 {
     const uint64_t frames = schedule_frames(compiled->target.chip->format, &compiled->schedule);
-    times->predicted_ms = predict_ms(session, compiled);
+    times->predicted_ms = refresh_predicted_ms(compiled);
     const double expected_ms =
         isnan(times->predicted_ms) ? (double)frames * SLOWEST_FRAME_MS : times->predicted_ms;
     const double timeout_ms =

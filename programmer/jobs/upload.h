@@ -27,6 +27,9 @@ struct upload_report {
     struct refresh_times times;
 };
 
+/* For a waveform that is built for a panel. */
+double refresh_predicted_ms(const struct compiled *compiled);
+
 enum status job_upload(struct session *session, const struct upload_request *request,
                        struct upload_report *report);
 

@@ -7,6 +7,17 @@
 
 enum { SSD_MAX_SENSE_SECONDS = 16 };
 
+/* No account of a production line was found; these are ours, not industry practice. */
+struct sense_settings default_sense_settings(const struct build *build)
+{
+    const struct compiled *rails = build_band_at(build, ROOM_TEMPERATURE_MC);
+    return (struct sense_settings){.rails = rails ? rails : build->items,
+                                   .seconds = 5,
+                                   .samples = 3,
+                                   .accept_mv = build->target.panel->limits[SETTING_VCOM],
+                                   .max_spread_mv = 200};
+}
+
 enum status sense_check(const struct chip *chip, const struct sense_settings *settings,
                         struct diags *diags)
 {
@@ -36,8 +47,8 @@ static enum status take_sample(struct session *session, uint32_t seconds, int32_
         session->chip->name);
 }
 
-static enum status judge(const struct sense_settings *settings, const struct sense_result *result,
-                         struct diags *diags)
+enum status sense_judge(const struct sense_settings *settings, const struct sense_result *result,
+                        struct diags *diags)
 {
     const struct range *accept = &settings->accept_mv;
     if (result->spread_mv > settings->max_spread_mv)
@@ -50,8 +61,8 @@ static enum status judge(const struct sense_settings *settings, const struct sen
     return ST_OK;
 }
 
-enum status job_sense_vcom(struct session *session, const struct sense_settings *settings,
-                           struct sense_result *result)
+enum status job_sample_vcom(struct session *session, const struct sense_settings *settings,
+                            struct sense_result *result)
 {
     *result = (struct sense_result){0};
     TRY(sense_check(session->chip, settings, session->diags));
@@ -70,6 +81,12 @@ enum status job_sense_vcom(struct session *session, const struct sense_settings 
     result->mean_mv = (int32_t)lround(sum_mv / settings->samples);
     result->spread_mv = seen.max - seen.min;
     result->code = (uint8_t)rail_nearest_code(&session->chip->rails[SETTING_VCOM], result->mean_mv);
-    TRY(session->driver->power_down(session));
-    return judge(settings, result, session->diags);
+    return session->driver->power_down(session);
+}
+
+enum status job_sense_vcom(struct session *session, const struct sense_settings *settings,
+                           struct sense_result *result)
+{
+    TRY(job_sample_vcom(session, settings, result));
+    return sense_judge(settings, result, session->diags);
 }

@@ -14,9 +14,8 @@ struct sense_settings {
     int32_t max_spread_mv;
 };
 
-/* No account of a production line was found; these are ours, not industry practice. */
-#define DEFAULT_SENSE_SETTINGS                                                                     \
-    ((struct sense_settings){.seconds = 5, .samples = 3, .max_spread_mv = 200})
+/* At the rails of a build for a panel, as they are at room temperature. */
+struct sense_settings default_sense_settings(const struct build *build);
 
 struct sense_result {
     int32_t samples_mv[MAX_VCOM_SAMPLES];
@@ -32,5 +31,11 @@ enum status sense_check(const struct chip *chip, const struct sense_settings *se
 /* Returns ST_FAILED, with the result filled in, if that is outside the limits. */
 enum status job_sense_vcom(struct session *session, const struct sense_settings *settings,
                            struct sense_result *result);
+
+/* The two halves of that. */
+enum status job_sample_vcom(struct session *session, const struct sense_settings *settings,
+                            struct sense_result *result);
+enum status sense_judge(const struct sense_settings *settings, const struct sense_result *result,
+                        struct diags *diags);
 
 #endif

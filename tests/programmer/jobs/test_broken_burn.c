@@ -88,11 +88,6 @@ static void cut_sleep_ns(struct port *port, int64_t duration_ns)
     bench.inner->methods->sleep_ns(bench.inner, MAX(duration_ns, 10000000));
 }
 
-static enum status approve(void *context)
-{
-    return ST_OK;
-}
-
 static enum status burn_once(bool *has_begun)
 {
     static const struct port_methods methods = {cut_restart, cut_write,    cut_read,
@@ -107,8 +102,7 @@ static enum status burn_once(bool *has_begun)
                             .image = bench.image,
                             .vcom = VCOM_GIVEN,
                             .wanted.vcom_code = VCOM_CODE,
-                            .accepts_unverified = true,
-                            .approve = approve};
+                            .accepts_unverified = true};
     require(sim_port_open(bench.unit, NULL, &bench.inner, &diags) == ST_OK, "no port");
     bench.port = *bench.inner;
     bench.port.methods = &methods;

@@ -1,0 +1,248 @@
+#include "lutlang/base/file.h"
+#include "lutlang/base/names.h"
+#include "programmer/log/export.h"
+#include "programmer/log/query.h"
+#include "programmer/log/statistics.h"
+#include "tools/output.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+enum { BAR_WIDTH = 40 };
+
+enum listing { AS_CSV, AS_JSON_LINES, AS_TABLE, AS_DETAILS, AS_JSON, AS_NOTHING };
+
+struct report {
+    struct run *run;
+    enum listing listing;
+    struct statistics statistics;
+};
+
+static struct label value_label(double value, const char *unit)
+{
+    return isnan(value) ? label_printf("-") : number_label(value, 3, unit);
+}
+
+static void print_row(const struct record *record, struct buffer *out)
+{
+    const bool passed = strcmp(record->result, RESULT_PASS) == 0;
+    buffer_printf(out, "%-20s  %-10s  %-11s  %-6s  %s%s%s%s%s%s\n", record->time,
+                  *record->serial ? record->serial : "-", record->result,
+                  value_label(record->vcom_v, "V").text, record->station,
+                  record->emulated ? " (emulated)" : "", passed ? "" : "  ",
+                  passed ? "" : record->step, *record->reason ? ": " : "", record->reason);
+}
+
+static void print_details(struct run *run, const struct record *record)
+{
+    for (const struct record_column *column = record_columns; column->name; column++) {
+        if (column->kind == COLUMN_FLAG)
+            output_field(run, column->name, "%s",
+                         record_number(record, column) != 0 ? "yes" : "no");
+        else if (column->kind == COLUMN_NUMBER)
+            output_field(run, column->name, "%s",
+                         value_label(record_number(record, column), "").text);
+        else
+            output_field(run, column->name, "%s",
+                         *record_text(record, column) ? record_text(record, column) : "-");
+    }
+    buffer_byte(&run->output, '\n');
+}
+
+static void visit(const struct record *record, bool is_latest, void *context)
+{
+    struct report *report = context;
+    struct buffer *out = &report->run->output;
+    if (report->listing == AS_JSON)
+        buffer_puts(out, report->statistics.attempts > 0 ? ",\n" : "\n");
+    if (report->listing == AS_JSON || report->listing == AS_JSON_LINES)
+        record_print_json(record, out);
+    if (report->listing == AS_JSON_LINES)
+        buffer_byte(out, '\n');
+    else if (report->listing == AS_CSV)
+        record_print_csv(record, out);
+    else if (report->listing == AS_TABLE)
+        print_row(record, out);
+    else if (report->listing == AS_DETAILS)
+        print_details(report->run, record);
+    statistics_add(&report->statistics, record, is_latest);
+}
+
+static double bin_volts(size_t bin)
+{
+    return 0 - (double)bin * HISTOGRAM_BIN_MV / 1e3;
+}
+
+static void print_histogram(struct run *run, const struct statistics *s)
+{
+    size_t first = HISTOGRAM_BINS;
+    size_t last = 0;
+    size_t tallest = 1;
+    for (size_t bin = 0; bin < HISTOGRAM_BINS; bin++) {
+        first = s->histogram[bin] > 0 ? MIN(first, bin) : first;
+        last = s->histogram[bin] > 0 ? bin : last;
+        tallest = MAX(tallest, s->histogram[bin]);
+    }
+    for (size_t bin = first; bin <= last; bin++) {
+        char bar[BAR_WIDTH + 1] = "";
+        memset(bar, '#', CEIL_DIV(s->histogram[bin] * BAR_WIDTH, tallest));
+        output_field(run, label_printf("  %.1fV", bin_volts(bin)).text, "%s%s%zu", bar,
+                     *bar ? " " : "", s->histogram[bin]);
+    }
+}
+
+static void print_summary(struct run *run, const struct statistics *s)
+{
+    output_field(run, "units", "%zu in %s: %zu pass, %zu fail, %zu interrupted; %zu emulated",
+                 s->units, count_label(s->attempts, "attempt").text, s->passed, s->failed,
+                 s->units - s->passed - s->failed, s->emulated);
+    if (s->units > 0)
+        output_field(run, "yield", "%s", number_label(100 * statistics_yield(s), 2, " %").text);
+    for (size_t i = 0; i < s->failure_kind_count; i++)
+        output_field(run, i == 0 ? "failures" : "", "%zu at %s, last because %s",
+                     s->failures[i].count, s->failures[i].step, s->failures[i].latest_reason);
+    if (s->sensed == 0)
+        return;
+    output_field(run, "sensed vcom", "mean %s, deviation %s, of %s",
+                 value_label(s->mean_v, "V").text, value_label(statistics_deviation_v(s), "V").text,
+                 count_label(s->sensed, "unit").text);
+    if (isnan(s->accept_min_v))
+        output_field(run, "Cpk", "- (the units had different limits)");
+    else
+        output_field(run, "Cpk", "%s, against %s to %s", value_label(statistics_cpk(s), "").text,
+                     value_label(s->accept_min_v, "V").text,
+                     value_label(s->accept_max_v, "V").text);
+    print_histogram(run, s);
+}
+
+static void print_json_summary(const struct statistics *s, struct buffer *out)
+{
+    struct json_writer json = {cJSON_CreateObject(), false};
+    json_put_number(&json, json.root, "attempts", (double)s->attempts);
+    json_put_number(&json, json.root, "units", (double)s->units);
+    json_put_number(&json, json.root, "passed", (double)s->passed);
+    json_put_number(&json, json.root, "failed", (double)s->failed);
+    json_put_number(&json, json.root, "emulated", (double)s->emulated);
+    json_put_number(&json, json.root, "yield", statistics_yield(s));
+    cJSON *list = json_put_array(&json, json.root, "failures");
+    for (size_t i = 0; i < s->failure_kind_count; i++) {
+        cJSON *entry = json_put_object(&json, list, NULL);
+        json_put_string(&json, entry, "step", s->failures[i].step);
+        json_put_number(&json, entry, "count", (double)s->failures[i].count);
+        json_put_string(&json, entry, "latest_reason", s->failures[i].latest_reason);
+    }
+    json_put_number(&json, json.root, "vcom_mean_v", s->sensed > 0 ? s->mean_v : (double)NAN);
+    json_put_number(&json, json.root, "vcom_deviation_v", statistics_deviation_v(s));
+    json_put_number(&json, json.root, "vcom_cpk", statistics_cpk(s));
+    list = json_put_array(&json, json.root, "vcom_histogram");
+    for (size_t bin = 0; bin < HISTOGRAM_BINS; bin++) {
+        if (s->histogram[bin] == 0)
+            continue;
+        cJSON *entry = json_put_object(&json, list, NULL);
+        json_put_number(&json, entry, "centre_v", bin_volts(bin));
+        json_put_number(&json, entry, "count", (double)s->histogram[bin]);
+    }
+    json_end(&json, out);
+}
+
+static enum status read_time(struct run *run, enum option option, const char **time)
+{
+    static const char shape[] = "0000-00-00T00:00:00Z";
+    const char *text = *time = run_option(run, option);
+    size_t at = 0;
+    while (text && shape[at] &&
+           (shape[at] == '0' ? isdigit((unsigned char)text[at]) : text[at] == shape[at]))
+        at++;
+    if (!text || (at > 0 && !text[at] && shape[at] != '0'))
+        return ST_OK;
+    return FAIL(
+        &run->diags, ST_INPUT,
+        "%s takes a date or a time in UTC, such as 2026-12-21 or 2026-12-21T08:30, not '%s'",
+        option_name(option), text);
+}
+
+static enum status read_filter(struct run *run, struct log_filter *filter)
+{
+    static const char *const results[] = {RESULT_PASS, RESULT_FAIL, RESULT_INTERRUPTED, NULL};
+    int result = (int)COUNT_OF(results) - 1;
+    TRY(option_choice(&run->arguments, OPTION_RESULT, results, &result, &run->diags));
+    *filter = (struct log_filter){.serial = run_option(run, OPTION_SERIAL),
+                                  .result = results[result],
+                                  .station = run_option(run, OPTION_STATION),
+                                  .panel = run_option(run, OPTION_PANEL),
+                                  .dry_runs = run_option(run, OPTION_DRY_RUNS) != NULL};
+    TRY(read_time(run, OPTION_SINCE, &filter->since));
+    return read_time(run, OPTION_UNTIL, &filter->until);
+}
+
+static enum status read_listing(struct run *run, enum listing *listing)
+{
+    static const char *const formats[] = {[AS_CSV] = "csv", [AS_JSON_LINES] = "jsonl", NULL};
+    const bool is_summary = run_option(run, OPTION_SUMMARY) || run_option(run, OPTION_JSON);
+    int format = output_path(run) && !is_summary
+                     ? name_index(formats, file_extension(output_path(run)))
+                     : -1;
+    TRY(option_choice(&run->arguments, OPTION_EXPORT, formats, &format, &run->diags));
+    if (format >= 0 && is_summary)
+        return FAIL(&run->diags, ST_INPUT,
+                    "an export has no summary, so it takes neither --summary nor --json");
+    if (format >= 0)
+        *listing = (enum listing)format;
+    else if (is_summary)
+        *listing = run_option(run, OPTION_SUMMARY) ? AS_NOTHING : AS_JSON;
+    else
+        *listing = run_option(run, OPTION_SERIAL) ? AS_DETAILS : AS_TABLE;
+    return ST_OK;
+}
+
+static enum status visit_logs(struct run *run, const struct log_filter *filter,
+                              struct report *report)
+{
+    for (size_t i = 0; i < run->arguments.operands.count; i++) {
+        bool is_repeat = false;
+        for (size_t j = 0; j < i; j++)
+            is_repeat |= file_is_same(run_operand(run, i), run_operand(run, j));
+        if (!is_repeat)
+            TRY(log_visit(run_operand(run, i), filter, visit, report, &run->diags));
+    }
+    return ST_OK;
+}
+
+/* The JSON is put together row by row, since a tree of a large log would not fit in memory. */
+static enum status run_log(struct run *run)
+{
+    struct report report = {.run = run};
+    struct log_filter filter;
+    TRY(read_filter(run, &filter));
+    TRY(read_listing(run, &report.listing));
+    if (run_option(run, OPTION_JSON))
+        buffer_printf(&run->output, "{\"schema\": %d, \"units\": [", REPORT_SCHEMA_VERSION);
+    else if (report.listing == AS_CSV)
+        record_print_csv_header(&run->output);
+    const enum status status = visit_logs(run, &filter, &report);
+    if (status != ST_OK) {
+        buffer_truncate(&run->output, 0);
+    } else if (run_option(run, OPTION_JSON)) {
+        buffer_puts(&run->output, "],\n\"summary\": ");
+        print_json_summary(&report.statistics, &run->output);
+        buffer_puts(&run->output, "}\n");
+    } else if (report.listing >= AS_TABLE) {
+        buffer_puts(&run->output, report.listing == AS_TABLE && run->output.length > 0 ? "\n" : "");
+        print_summary(run, &report.statistics);
+    }
+    return status;
+}
+
+const struct subcommand log_command = {
+    .name = "log",
+    .operands = "DB...",
+    .min_operands = 1,
+    .max_operands = SIZE_MAX,
+    .summary = "List, summarise or export unit logs",
+    .example = "line.db --result fail --since 2026-12-21",
+    .options = OPTIONS(OPTION_SERIAL, OPTION_RESULT, OPTION_STATION, OPTION_PANEL, OPTION_SINCE,
+                       OPTION_UNTIL, OPTION_DRY_RUNS, OPTION_SUMMARY, OPTION_EXPORT, OPTION_OUTPUT,
+                       OPTION_JSON),
+    .run = run_log,
+};
