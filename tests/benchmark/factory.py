@@ -1,0 +1,206 @@
+"""Measures the factory line and its log. A missed target is printed; only a failed run is an error.
+
+Usage: factory.py [gang] [memory] [log]
+"""
+import json
+import os
+import pty
+import random
+import sqlite3
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import Any, Callable, Sequence
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("EPDWAVE_BUILD", ROOT / "build")).resolve()
+PROGRAM = BUILD / "epdwave"
+STAND_IN = BUILD / "usb" / "libusb-1.0.so.0"
+
+GANG_PANEL, GANG_UNITS, GANG_TARGET_RATIO = "waveshare-2in13-v4", 8, 1.2
+BATCH_PANEL, BATCH_MARKS = "htew027w3", (10, 100, 1000)
+LOG_ROWS, LOG_FAILURE_RATE, SUMMARY_RUNS, SUMMARY_TARGET_S = 100_000, 0.03, 5, 1.0
+PROMPT = b"Seat, then press Enter"
+
+
+def environment(units: Sequence[str] = ()) -> dict[str, str]:
+    """libusb is the stand-in, in real time and without faults, so no run reaches a real adapter."""
+    kept = {name: v for name, v in os.environ.items() if not name.startswith("EPDWAVE_")}
+    return {**kept, "LD_LIBRARY_PATH": str(STAND_IN.parent), "EPDWAVE_UNIT": ":".join(units)}
+
+
+def epdwave(folder: Path, *arguments: str, units: Sequence[str] = ()) -> float:
+    """Runs the program with its output in the file `stdout`, and returns the wall time."""
+    with open(folder / "stdout", "wb") as output:
+        start = time.perf_counter()
+        done = subprocess.run(
+            [PROGRAM, *arguments],
+            cwd=folder,
+            env=environment(units),
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.PIPE,
+            text=True,
+            errors="replace",
+        )
+        seconds = time.perf_counter() - start
+    if done.returncode != 0:
+        sys.exit(f"epdwave {' '.join(arguments)} ended with {done.returncode}:\n{done.stderr}")
+    return seconds
+
+
+def factory_arguments(panel: str, log: str) -> list[str]:
+    recipe = ROOT / "waveforms" / "recipes" / f"{panel}.json"
+    return ["factory", str(recipe), "--log", log, "--yes", "--accept-unverified"]
+
+
+def check_log(folder: Path, log: str, units: int, passed: int) -> None:
+    epdwave(folder, "log", log, "--summary", "--json")
+    summary = json.loads((folder / "stdout").read_text())["summary"]
+    if (summary["units"], summary["passed"]) != (units, passed):
+        sys.exit(f"{summary['passed']} of {summary['units']} passed, not {passed} of {units}")
+
+
+def show(name: str, figure: str) -> None:
+    print(f"  {name:<28}{figure}", flush=True)
+
+
+def time_gang(folder: Path, count: int) -> float:
+    units = [f"gang{count}-u{n}.sim" for n in range(count)]
+    for n, unit in enumerate(units):
+        epdwave(folder, "sim", "new", unit, "--panel", GANG_PANEL, "--blank", "--serial", f"S{n}")
+    log = f"gang{count}.db"
+    seconds = epdwave(folder, *factory_arguments(GANG_PANEL, log), "--all", "--json", units=units)
+    check_log(folder, log, count, count)
+    return seconds
+
+
+def measure_gang(folder: Path) -> None:
+    """A gang of units against one, in real time."""
+    one = time_gang(folder, 1)
+    show("1 unit", f"{one:.2f} s")
+    gang = time_gang(folder, GANG_UNITS)
+    show(f"{GANG_UNITS} units", f"{gang:.2f} s")
+    verdict = "met" if gang / one <= GANG_TARGET_RATIO else "MISSED"
+    show("ratio", f"{gang / one:.3f} (target: at most {GANG_TARGET_RATIO}, {verdict})")
+
+
+def resident_kb(pid: int) -> int:
+    return int(Path(f"/proc/{pid}/status").read_text().split("VmRSS:")[1].split()[0])
+
+
+def await_prompt(messages: int) -> None:
+    seen = b""
+    while PROMPT not in seen:
+        more = os.read(messages, 65536)
+        if not more:
+            sys.exit(f"the batch ended early:\n{seen.decode(errors='replace')}")
+        seen += more
+
+
+def measure_memory(folder: Path) -> None:
+    """A long batch of emulated units in one process."""
+    count = BATCH_MARKS[-1]
+    keyboard, terminal = pty.openpty()
+    with subprocess.Popen(
+        [PROGRAM, *factory_arguments(BATCH_PANEL, "batch.db"), "-d", "sim"],
+        cwd=folder,
+        env=environment(),
+        stdin=terminal,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+    ) as batch:
+        os.close(terminal)
+        assert batch.stderr
+        try:
+            await_prompt(batch.stderr.fileno())
+            start = time.perf_counter()
+            for done in range(1, count + 1):
+                os.write(keyboard, b"\n")
+                await_prompt(batch.stderr.fileno())
+                if done in BATCH_MARKS:
+                    show(f"VmRSS after {done:,} units", f"{resident_kb(batch.pid):,} kB")
+            seconds = time.perf_counter() - start
+            os.write(keyboard, b"q\n")
+            batch.communicate()
+        finally:
+            os.close(keyboard)
+    if batch.returncode != 0:
+        sys.exit(f"the batch ended with {batch.returncode}")
+    show("time per unit", f"{1000 * seconds / count:.1f} ms")
+    check_log(folder, "batch.db", count, count)
+    show("passed", f"all {count:,}")
+
+
+def varied_row(first: dict[str, Any], number: int, chance: random.Random) -> dict[str, Any]:
+    """A copy of a real row for another unit, which may fail for its VCOM."""
+    row = {**first, "id": number, "serial": f"EW{number:08}"}
+    if chance.random() < LOG_FAILURE_RATE:
+        volts = round(first["accept_min_v"] - chance.uniform(0.05, 0.5), 2)
+        row.update(result="fail", step="judge", reason=f"VCOM {volts}V is outside the limits")
+        row.update(dict.fromkeys(["vcom_v", "burns", "crc", "burn_ms", "refresh_ms"]))
+    else:
+        volts = row["vcom_v"] = round(chance.gauss(first["sensed_v"], 0.15), 2)
+    return {**row, "sensed_v": volts, "vcom_samples_v": f"[{volts},{volts},{volts}]"}
+
+
+def multiply_log(path: Path) -> int:
+    """Grows a log of one row to LOG_ROWS, and returns how many of them passed."""
+    chance = random.Random(1)
+    with closing(sqlite3.connect(path)) as log, log:
+        log.row_factory = sqlite3.Row
+        first = dict(log.execute("SELECT * FROM attempts").fetchone())
+        log.executemany(
+            f"INSERT INTO attempts VALUES ({', '.join(f':{column}' for column in first)})",
+            (varied_row(first, number, chance) for number in range(2, LOG_ROWS + 1)),
+        )
+        log.execute("INSERT OR IGNORE INTO serials SELECT serial FROM attempts")
+        return int(log.execute("SELECT count(*) FROM attempts WHERE result = 'pass'").fetchone()[0])
+
+
+def measure_log(folder: Path) -> None:
+    """Reading a large log."""
+    log = "large.db"
+    epdwave(folder, *factory_arguments(BATCH_PANEL, log), "-d", "sim")
+    passed = multiply_log(folder / log)
+    check_log(folder, log, LOG_ROWS, passed)
+    show("rows", f"{LOG_ROWS:,}, of which {LOG_ROWS - passed:,} fail")
+    median = statistics.median(
+        epdwave(folder, "log", log, "--summary") for _ in range(SUMMARY_RUNS)
+    )
+    verdict = "met" if median < SUMMARY_TARGET_S else "MISSED"
+    show(
+        f"log --summary, median of {SUMMARY_RUNS}",
+        f"{median:.2f} s (target: under {SUMMARY_TARGET_S:g} s, {verdict})",
+    )
+    for options in ([], ["--json"], ["-f", "csv"]):
+        seconds = epdwave(folder, "log", log, *options)
+        megabytes = (folder / "stdout").stat().st_size / 1e6
+        show(" ".join(["log", *options]), f"{seconds:.2f} s for {megabytes:.1f} MB")
+
+
+PARTS: dict[str, Callable[[Path], None]] = {
+    "gang": measure_gang,
+    "memory": measure_memory,
+    "log": measure_log,
+}
+
+
+def main(names: Sequence[str]) -> None:
+    if not set(names) <= set(PARTS):
+        sys.exit(__doc__)
+    for needed in (PROGRAM, STAND_IN):
+        if not needed.exists():
+            sys.exit(f"{needed} is missing: run make, or set EPDWAVE_BUILD")
+    for name in names or PARTS:
+        print(f"{name} (load {os.getloadavg()[0]:.2f} on {os.cpu_count()} cores)", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            PARTS[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
