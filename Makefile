@@ -1,9 +1,10 @@
-# make deps    install what building and testing need (Debian and Ubuntu)
-# make         build build/epdwave and the stand-in libusb
-# make demo    upload a shipped waveform to an emulated panel, and write its picture
-# make test    run the tests; with SANITIZE=1, under ASan and UBSan in build/sanitize
-# make lint    check formatting, clang-tidy, strict warnings and the manual pages
-# make format  reformat the C and Python sources
+# make deps       install what building and testing need (Debian and Ubuntu)
+# make            build build/epdwave and the stand-in libusb
+# make demo       upload a shipped waveform to an emulated panel, and write its picture
+# make test       run the tests; with SANITIZE=1, under ASan and UBSan in build/sanitize
+# make benchmark  time the factory line and the log
+# make lint       check formatting, clang-tidy, strict warnings and the manual pages
+# make format     reformat the C and Python sources
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libftdi1-dev libusb-1.0-0-dev libcjson-dev libpng-dev \
                   libsqlite3-dev
@@ -45,7 +46,7 @@ STAND_IN := $(BUILD)/usb/libusb-1.0.so.0
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(call sources,tests,test_*.c))
 C_FILES := $(call sources,$(PRODUCT) tests,*.[ch])
 
-.PHONY: all deps lint-deps demo test lint format strict tidy clean
+.PHONY: all deps lint-deps demo test benchmark lint format strict tidy clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -111,6 +112,9 @@ demo: $(PROGRAM)
 test: all $(UNIT_TESTS)
 	@failed=0; for suite in $(UNIT_TESTS); do $$suite || failed=1; done; exit $$failed
 	EPDWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/cli/run.py
+
+benchmark: all
+	EPDWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/benchmark/factory.py
 
 lint: strict tidy
 	@clang-format --dry-run --Werror $(C_FILES)

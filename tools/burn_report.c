@@ -66,15 +66,17 @@ static void describe_step(const struct chip *chip, const struct trace_step *step
 {
     const struct command *command =
         step->kind == TRACE_WRITE ? chip_command(chip, step->command) : NULL;
-    struct trace_step shown = *step;
-    shown.placeholder = PLACEHOLDER_NONE;
     buffer_truncate(out, 0);
     if (step->placeholder == PLACEHOLDER_PAYLOAD) {
         buffer_printf(out, "%02X: payload  # %u bytes", step->command, step->length);
-        return;
+    } else if (step->kind == TRACE_WRITE) {
+        buffer_printf(out, "%02X:%s", step->command, step->length > 0 ? " " : "");
+        buffer_hex(out, step->data, step->length, " ");
+        buffer_printf(out, "%s%s", command ? "  # " : "", command ? command->name : "");
+    } else {
+        trace_print_step(step, NULL, out);
+        buffer_truncate(out, out->length - (out->length > 0));
     }
-    trace_print_step(&shown, command ? command->name : NULL, out);
-    buffer_truncate(out, out->length - (out->length > 0));
 }
 
 static void print_findings(const struct burn *burn)

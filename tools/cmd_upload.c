@@ -134,6 +134,9 @@ static enum status upload_file(struct run *run, struct upload *upload)
     TRY(make_frames(run, upload));
     TRY(device_run(run, &upload->device, upload->build.target.panel, upload_job, upload));
     (run_option(run, OPTION_JSON) ? print_json : print_report)(run, upload);
+    if (upload->request.origin == FROM_STORE && refresh_times_disagree(upload->report.times))
+        return FAIL(&run->diags, ST_FAILED,
+                    "the store did not play the waveform that was expected");
     return ST_OK;
 }
 

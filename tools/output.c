@@ -1,17 +1,27 @@
 #include "tools/output.h"
 
 #include "lutlang/base/file.h"
+#include "lutlang/store/image_file.h"
 
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
+
+static bool is_options_of(const char *path, const char *image_path)
+{
+    struct buffer options_path = {0};
+    buffer_printf(&options_path, "%s" OPTIONS_SUFFIX, image_path);
+    const bool is_same = file_is_same(path, buffer_text(&options_path));
+    buffer_free(&options_path);
+    return is_same;
+}
 
 static bool is_input(const struct run *run, const char *path)
 {
     static const enum option inputs[] = {OPTION_IMAGE, OPTION_OLD, OPTION_PANEL, OPTION_DEVICE,
                                          OPTION_SEQUENCE};
     for (size_t i = 0; i < run->arguments.operands.count; i++)
-        if (file_is_same(path, run_operand(run, i)))
+        if (file_is_same(path, run_operand(run, i)) || is_options_of(path, run_operand(run, i)))
             return true;
     for (size_t i = 0; i < COUNT_OF(inputs); i++) {
         const char *input = run_option(run, inputs[i]);

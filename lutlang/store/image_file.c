@@ -113,8 +113,9 @@ static enum status take_bytes(const struct image_request *request, const struct 
     if (bytes->length != map->bytes)
         diag_add(diags, SEVERITY_NOTE, NOWHERE, "%s holds %zu bytes, and the image has %u: %s",
                  request->path, bytes->length, map->bytes,
-                 bytes->length < map->bytes ? "the missing ones are taken as erased"
-                                            : "the rest is left out");
+                 bytes->length < map->bytes
+                     ? "the missing ones are taken as erased"
+                     : "the rest is left out; --whole is for restoring a backup");
     image_erase(out, chip, map);
     memcpy(out->bytes, bytes->data, MIN(bytes->length, map->bytes));
     if (bytes_are_all(out->bytes, map->bytes, 0xFF) || bytes_are_all(out->bytes, map->bytes, 0x00))

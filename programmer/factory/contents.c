@@ -40,6 +40,14 @@ bool contents_are_blank(const struct recipe *recipe, const struct store_state *s
 
 bool contents_may_be_ours(const struct recipe *recipe, const struct store_state *state)
 {
+    if (recipe->panel->chip->command_set == COMMANDS_UC) {
+        struct store_image own = recipe->image;
+        image_set_vcom(&own, image_vcom_code(&state->image));
+        if (recipe->serial_address)
+            memcpy(&own.bytes[recipe->serial_address], &state->image.bytes[recipe->serial_address],
+                   serial_length(&recipe->serials));
+        return memcmp(own.bytes, state->image.bytes, own.map->bytes) == 0;
+    }
     for (size_t i = 0;
          recipe->panel->chip->command_set == COMMANDS_UC8159 && i < recipe->image.map->bytes; i++)
         if (recipe->image.bytes[i] & ~state->image.bytes[i])

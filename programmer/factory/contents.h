@@ -14,7 +14,7 @@ struct label contents_serial(const struct recipe *recipe, const struct store_sta
 struct stored_vcom contents_vcom(const struct recipe *recipe, const struct store_state *state);
 bool contents_are_blank(const struct recipe *recipe, const struct store_state *state);
 
-/* False for flash that could only become the image by being erased. The plan judges OTP. */
+/* False for another image, and for flash that would need erasing. The plan judges an SSD. */
 bool contents_may_be_ours(const struct recipe *recipe, const struct store_state *state);
 
 /* Fills in the job's image and what else is wanted. The job points to `user_id`. */

@@ -64,6 +64,9 @@ static enum status place_vcom(struct session *session, struct burn_job *job)
         wanted->vcom_code = stored.code;
         has_code = true;
     }
+    if (job->has_image && job->vcom == VCOM_SENSED && job->before.waveform_vcom_code != 0 &&
+        !store_is_blank(&job->before))
+        wanted->vcom_code = job->before.waveform_vcom_code;
     if (has_code && job->has_image && store_holds(&job->image, SETTING_VCOM)) {
         TRY(image_check_vcom(&job->image, wanted->vcom_code, session->diags));
         image_set_vcom(&job->image, wanted->vcom_code);

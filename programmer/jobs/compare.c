@@ -43,6 +43,28 @@ static void compare_field(struct differences *d, enum part part, const uint8_t *
     buffer_free(&text);
 }
 
+/* Only the VCOM of the table for the present temperature can be read, so any slot's will do. */
+static void compare_table_vcom(struct differences *d, const struct store_image *image,
+                               const struct store_state *state)
+{
+    const struct target target = {image->chip, NULL};
+    const uint8_t wanted = image_vcom_code(image);
+    bool is_found = wanted == 0;
+    for (size_t slot = 0; slot < image->map->slots; slot++) {
+        struct table_set tables = {0};
+        image_get_slot(image, slot, &tables);
+        const struct table *vcom = tables_find(&tables, SSD_VCOM);
+        is_found |= vcom && vcom->bytes[0] != 0 && vcom->bytes[0] == state->waveform_vcom_code;
+    }
+    if (!is_found)
+        differ(d, PART_WAVEFORMS,
+               label_printf("their VCOM is %s, and %s is wanted",
+                            state->waveform_vcom_code
+                                ? code_label(target, SETTING_VCOM, state->waveform_vcom_code).text
+                                : "none",
+                            code_label(target, SETTING_VCOM, wanted).text));
+}
+
 static void compare_ssd_image(struct differences *d, const struct store_image *image,
                               const struct store_state *state)
 {
@@ -51,6 +73,8 @@ static void compare_ssd_image(struct differences *d, const struct store_image *i
         differ(d, PART_WAVEFORMS,
                store_is_blank(state) ? label_printf("no table is stored")
                                      : label_printf("another table for %s", where.text));
+    else
+        compare_table_vcom(d, image, state);
     compare_field(d, PART_OPTIONS, &state->options[SSD_OPTION_MODES_AT],
                   &image->options[SSD_OPTION_MODES_AT], SSD_OPTION_BYTES - SSD_OPTION_MODES_AT);
 }
@@ -95,7 +119,7 @@ struct differences store_compare(const struct chip *chip, const struct wanted *w
 const char *unverifiable(const struct chip *chip, const struct wanted *wanted)
 {
     if (wanted->image && chip->command_set == COMMANDS_SSD)
-        return "the rails and VCOM stored with each table, and any slot that no temperature "
+        return "the stored rails, VCOM at other temperatures, and any slot that no temperature "
                "reaches; "
                "'otp crc --expect' with a golden unit's value may cover them";
     if (wanted->image && wanted->image->map->other_layout)

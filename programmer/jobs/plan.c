@@ -39,7 +39,12 @@ static enum status refuse_not_blank(const struct planner *p, enum part part)
 static enum status plan_ssd_vcom(struct planner *p)
 {
     const bool spare_is_selected = p->state->options[0] & SSD_SPARE_VCOM;
+    const uint8_t in_force = p->state->waveform_vcom_code;
     p->parts |= BIT(PLACEHOLDER_VCOM);
+    if (in_force != 0 && in_force != p->state->vcom_code && in_force != p->wanted->vcom_code)
+        diag_add(p->diags, SEVERITY_WARNING, NOWHERE,
+                 "the stored tables have another VCOM of their own, and which one the chip will "
+                 "use is unknown");
     if (p->state->vcom_code == 0)
         return ST_OK;
     if (spare_is_selected || !p->chip->store->has_spare_vcom)
@@ -84,6 +89,11 @@ static enum status plan_ssd(struct planner *p)
                     "OTP; give the image another version");
     p->parts |= differs(p, PART_WAVEFORMS) ? BIT(PLACEHOLDER_PAYLOAD) : 0;
     p->parts |= differs(p, PART_OPTIONS) || differs(p, PART_USER_ID) ? BIT(PLACEHOLDER_OPTIONS) : 0;
+    if ((p->parts & BIT(PLACEHOLDER_OPTIONS)) &&
+        (!options_are_blank || !bytes_are_all(state->user_id, sizeof state->user_id, 0)))
+        diag_add(p->diags, SEVERITY_WARNING, NOWHERE,
+                 "one command burns the options and the user ID, and it has been used before; the "
+                 "blank part is to be added, and whether the chip allows that is unknown");
     return differs(p, PART_VCOM) ? plan_ssd_vcom(p) : ST_OK;
 }
 

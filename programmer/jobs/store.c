@@ -155,6 +155,7 @@ enum status store_state_export(const struct panel *panel, const struct store_sta
                                       .origin = "a unit's OTP",
                                       .mode = image_likely_mode(&image, panel),
                                       .has_options = true,
-                                      .tables_only = true};
+                                      .tables_only = true,
+                                      .waives_errors = true};
     return store_recover(&recovery, out, diags);
 }

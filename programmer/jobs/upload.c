@@ -118,16 +118,22 @@ double refresh_predicted_ms(const struct compiled *compiled)
     return round(ms * 10) / 10;
 }
 
+bool refresh_times_disagree(struct refresh_times times)
+{
+    const double error_ms = fabs(times.measured_ms - times.predicted_ms);
+    return error_ms > MISMATCH_MS && error_ms > times.predicted_ms * MISMATCH_PERCENT / 100;
+}
+
 static enum status judge_times(const struct session *session, enum table_origin origin,
                                struct refresh_times times)
 {
     if (times.measured_ms == 0)
         return FAIL(session->diags, ST_DEVICE,
                     "BUSY never asserted, so the panel did not refresh or BUSY is not connected; "
-                    "check the wiring, and that the panel's BS pin is set for %s SPI",
-                    bus_names[session->link.wiring.is_three_wire]);
-    const double error_ms = fabs(times.measured_ms - times.predicted_ms);
-    if (error_ms > MISMATCH_MS && error_ms > times.predicted_ms * MISMATCH_PERCENT / 100)
+                    "check the wiring, and that the panel's BS pin is set for %s SPI%s",
+                    bus_names[session->link.wiring.is_three_wire],
+                    origin == FROM_STORE ? "; or the store is blank, or in another layout" : "");
+    if (refresh_times_disagree(times))
         diag_add(session->diags, SEVERITY_WARNING, NOWHERE,
                  "the refresh took %s against a predicted %s; %s, or the chip runs at another "
                  "frame rate",

@@ -20,6 +20,9 @@ struct refresh_times {
     double predicted_ms, measured_ms;
 };
 
+/* By more than real panels do. */
+bool refresh_times_disagree(struct refresh_times times);
+
 struct upload_report {
     enum temperature_origin temperature_origin;
     int32_t temperature_mc;

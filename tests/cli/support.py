@@ -1,6 +1,7 @@
 """What the command-line tests share. Each test runs in a scratch folder of its own."""
 import json
 import os
+import pty
 import random
 import subprocess
 import tempfile
@@ -26,6 +27,8 @@ PANELS = {
     "gdew0154t8": ((152, 152), [BLACK, WHITE]),
 }
 SSD_PANEL = "waveshare-2in13-v4"
+TARGETS = [panel for panel in PANELS if panel != "gdew0154t8"]  # those that can be burnt
+CONSENT = ["--yes", "--accept-unverified"]
 
 
 def shipped(panel):
@@ -129,3 +132,27 @@ class Case(unittest.TestCase):
     def assert_same_picture(self, got, wanted):
         self.assertEqual(got.size, wanted.size)
         self.assertTrue(got.tobytes() == wanted.tobytes(), "the pictures differ")
+
+    def at_terminal(self, *arguments, stdout=subprocess.DEVNULL):
+        """Starts the program with a terminal for its input; returns it and the keyboard."""
+        keyboard, terminal = pty.openpty()
+        self.addCleanup(os.close, keyboard)
+        process = subprocess.Popen(
+            [PROGRAM, *map(str, arguments)],
+            cwd=self.folder,
+            env=self.usb(),
+            stdin=terminal,
+            stdout=stdout,
+            stderr=subprocess.PIPE,
+        )
+        os.close(terminal)
+        self.addCleanup(process.stderr.close)
+        self.addCleanup(process.kill)
+        return process, keyboard
+
+    def await_text(self, process, text):
+        seen = b""
+        while text.encode() not in seen:
+            more = os.read(process.stderr.fileno(), 4096)
+            self.assertTrue(more, f"no '{text}' in {seen}")
+            seen += more

@@ -1,18 +1,14 @@
 """Reading and burning OTP, flash and VCOM, on emulated units."""
 import json
 import os
-import pty
 import signal
-import subprocess
 import time
 import zlib
 
-from support import PANELS, PROGRAM, SSD_PANEL, Case, parse_trace, shipped
+from support import CONSENT, SSD_PANEL, TARGETS, Case, parse_trace, shipped
 
-TARGETS = [panel for panel in PANELS if panel != "gdew0154t8"]
 FLASH_PANEL = "uc8159-5in83"
 DEVICE = ["-d", "sim:unit.sim"]
-CONSENT = ["--yes", "--accept-unverified"]
 
 
 def contents(panel):
@@ -30,30 +26,6 @@ class Burning(Case):
     def dump(self):
         self.epdwave("otp", "read", *DEVICE, "-o", "dump.bin")
         return (self.folder / "dump.bin").read_bytes()
-
-    def at_terminal(self, *arguments):
-        """Starts the program with a terminal for its input; returns it and the keyboard."""
-        keyboard, terminal = pty.openpty()
-        self.addCleanup(os.close, keyboard)
-        process = subprocess.Popen(
-            [PROGRAM, *map(str, arguments)],
-            cwd=self.folder,
-            env=self.usb(),
-            stdin=terminal,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-        )
-        os.close(terminal)
-        self.addCleanup(process.stderr.close)
-        self.addCleanup(process.kill)
-        return process, keyboard
-
-    def await_text(self, process, text):
-        seen = b""
-        while text.encode() not in seen:
-            more = os.read(process.stderr.fileno(), 4096)
-            self.assertTrue(more, f"no '{text}' in {seen}")
-            seen += more
 
 
 class Otp(Burning):
@@ -101,6 +73,7 @@ class Otp(Burning):
         steps = [line.split()[0] for line in report["sequence"]]
         self.assertLess(steps.index("36:"), steps.index("30:"))
         self.assertTrue(report["sequence_unverified"])
+        self.assertIn("37:", steps)
         self.assertEqual((report["result"], self.burns()), ("planned", 0))
 
     def test_without_a_terminal_or_yes_nothing_is_sent(self):
@@ -173,6 +146,20 @@ class Otp(Burning):
         (self.folder / "a.bin.options").unlink()
         self.epdwave("otp", "burn", "a.bin", "--no-check", *DEVICE, *CONSENT, status=2)
         self.assertEqual(self.burns(), 0)
+
+    def test_another_vcom_is_a_difference(self):
+        for panel in TARGETS:
+            self.new_unit(panel, "--blank")
+            self.burn(panel, *CONSENT)
+            self.epdwave("otp", "verify", *contents(panel), "--vcom", "-1V", *DEVICE, status=1)
+            again = self.report("burn", "otp", "burn", *contents(panel), *DEVICE, *CONSENT)
+            self.assertEqual((again["result"], again["vcom_v"]), ("matches", -1.4))
+
+    def test_the_wrong_layout_shows_in_a_refresh_from_the_store(self):
+        self.new_unit("htew027c44", "--blank", "--layout", "hex")
+        burn = [shipped("htew027c44"), "--layout", "decimal", "--vcom", "-1V", *DEVICE, "--yes"]
+        self.epdwave("otp", "burn", *burn)
+        self.epdwave("upload", shipped("htew027c44"), "--stored", *DEVICE, status=1)
 
     def test_the_user_id_is_burnt_once(self):
         self.new_unit(SSD_PANEL, "--blank")

@@ -295,6 +295,7 @@ class Readme(Case):
     def test_its_example_runs_as_printed(self):
         blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
         self.write("my.lut", dict(blocks)["lut"])
+        (self.folder / "waveforms").symlink_to(ROOT / "waveforms")
         self.epdwave("fmt", "--check", "my.lut")
         commands = [
             line for _, text in blocks for line in text.splitlines() if line.startswith("epdwave ")

@@ -147,3 +147,25 @@ class Listing(ImportCase):
         )
         text = self.epdwave("decompile", "a.c", "--list").stdout
         self.assertIn("32h  153 bytes from lut_a (a guess)", text)
+
+
+class Amendments(ImportCase):
+    TABLE = bytes([0x80] + [0] * 59 + [10] + [0] * 83 + [0x22] * 6 + [0] * 3)
+
+    def messages(self, name, text):
+        return self.epdwave("decompile", self.write(name, text), "--chip", "ssd1680").stderr
+
+    def test_a_devicetree_override_is_not_passed_over(self):
+        tree = "/ { epd: e { full { vcom = <0x28>; lut = [%s]; }; }; };" % self.TABLE.hex(" ")
+        self.assertNotIn("not merged", self.messages("a.dts", tree + "&spi { reg = <1>; };"))
+        for later in ["&epd { full { vcom = <0x30>; }; };", "&epd { /delete-node/ full; };"]:
+            self.assertIn("not merged", self.messages("a.dts", tree + later))
+
+    def test_a_table_changed_by_a_library_call_is_flagged(self):
+        table = list(self.TABLE)
+        python = (
+            f"LUT = bytearray({table})\ndef f():\n  pack_into('B', LUT, 1, 2)\n  cmd(0x32, LUT)"
+        )
+        rust = f"const LUT: [u8; 153] = {table};\nfn f() {{ let mut b = LUT; b[1..3].fill(4); }}"
+        self.assertIn("changes", self.messages("a.py", python))
+        self.assertIn("changes", self.messages("a.rs", rust))

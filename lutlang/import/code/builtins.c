@@ -217,6 +217,16 @@ static const struct builtin {
     {"memcpy memcpy_P memmove memset copy copy_from_slice", copy_into},
 };
 
+/* For a call that changes a list in a way that is not followed. */
+static void note_change(struct machine *m, struct datum list, const struct syntax *call)
+{
+    if (list.kind != DATUM_LIST)
+        return;
+    if (list.list->array)
+        list.list->array->is_patched = true;
+    list_forget(m, list.list, call);
+}
+
 bool fold_builtin(struct machine *m, const struct syntax *call, struct datum receiver,
                   const struct arguments_seen *arguments, struct datum *out)
 {
@@ -239,7 +249,15 @@ bool fold_builtin(struct machine *m, const struct syntax *call, struct datum rec
             return true;
         }
     if (receiver.kind == DATUM_LIST &&
-        is_one_of(name, "insert pop remove reverse fill swap sort resize"))
-        list_forget(m, receiver.list, call);
+        is_one_of(name,
+                  "insert pop remove reverse fill swap sort resize rotate_left rotate_right")) {
+        const struct syntax *whole = call->a->a;
+        note_change(m, receiver, call);
+        if (whole->kind == SYNTAX_INDEX)
+            note_change(m, fold(m, whole->a), call);
+    }
+    if (is_one_of(name, "pack_into readinto fill_n PutUint16 PutUint32"))
+        for (size_t i = 0; i < arguments->count; i++)
+            note_change(m, arguments->values[i], call);
     return false;
 }

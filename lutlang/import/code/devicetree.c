@@ -146,20 +146,31 @@ static struct label path_to(const char *parent, const char *name)
     return label_printf("%s%s%s", dot ? dot + 1 : parent, *parent && *name ? "." : "", name);
 }
 
+static void warn_of_amendment(const struct code_parser *p, struct place place)
+{
+    diag_add(p->scan->diags, SEVERITY_WARNING, place,
+             "this may change an earlier node, and nodes are not merged; decompile the merged "
+             "tree, such as zephyr.dts");
+}
+
 /* node = {name "=" value | [label ":"] name "{" node "}"} */
-static void read_node(struct code_parser *p, const char *path)
+static void read_node(struct code_parser *p, const char *path, bool may_amend)
 {
     struct registers *registers = SCAN_NEW(p->scan, struct registers);
     const struct lexeme *name = NULL;
+    bool is_reference = false;
     while (p->at < p->end) {
         if (code_at(p, "{") && p->at->span > 0) {
             struct code_parser inner = code_enter(p);
-            read_node(&inner, path_to(path, name ? lexeme_text(name) : "").text);
+            read_node(&inner, path_to(path, name ? lexeme_text(name) : "").text,
+                      may_amend || (is_reference && p->scan->holdings->sequences));
             p->at += inner.failed;
         } else if (name && code_accept(p, "=")) {
             struct array *array =
                 read_property(p, path_to(path, lexeme_text(name)).text, name->place);
             const int command = register_named(lexeme_text(name));
+            if (may_amend && command >= 0)
+                warn_of_amendment(p, name->place);
             if (array && command >= 0 && registers->count < MAX_NODE_REGISTERS)
                 registers->writes[registers->count++] =
                     (struct write){.command = command,
@@ -170,6 +181,10 @@ static void read_node(struct code_parser *p, const char *path)
                                    .place = name->place};
         } else {
             name = p->at->kind == LEXEME_NAME ? p->at : NULL;
+            is_reference = code_at(p, "&") || (is_reference && name);
+            if (name && p->scan->holdings->sequences &&
+                strncmp(lexeme_text(name), "delete", 6) == 0)
+                warn_of_amendment(p, name->place);
             code_skip(p);
         }
     }
@@ -182,5 +197,5 @@ void devicetree_read(struct scan *scan, struct lexemes list)
         return;
     struct code_parser p = {
         .scan = scan, .language = LANGUAGE_C, .at = list.items, .end = list.items + list.count};
-    read_node(&p, "");
+    read_node(&p, "", false);
 }
