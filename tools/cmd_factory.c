@@ -1,3 +1,4 @@
+#include "lutlang/base/names.h"
 #include "lutlang/base/source.h"
 #include "programmer/link/ftdi_scan.h"
 #include "programmer/log/export.h"
@@ -103,19 +104,46 @@ static enum status read_station(struct line *line)
     return read_serials(run, &station->serials);
 }
 
+static enum status check_barcode(const struct line *line, size_t index,
+                                 const struct source *barcode)
+{
+    struct diags *diags = &line->run->diags;
+    if (barcode->length >= RECORD_TEXT_BYTES)
+        return FAIL(diags, ST_INPUT, "a barcode may have up to %d bytes, and this has %zu",
+                    RECORD_TEXT_BYTES - 1, barcode->length);
+    if (strchr(barcode->text, '\033'))
+        return FAIL(diags, ST_INPUT, "that was a key such as an arrow, not a barcode");
+    for (size_t i = 0; i < index && barcode->length > 0; i++)
+        if (strcmp(line->fixtures[i].barcode, barcode->text) == 0)
+            return FAIL(diags, ST_INPUT, "%s has this barcode already", line->fixtures[i].device);
+    return ST_OK;
+}
+
 /* A scanner types in whatever code page it was set to. */
-static enum status set_barcode(struct fixture *fixture, const char *text, struct diags *diags)
+static enum status set_barcode(struct line *line, size_t index, const char *text)
 {
     struct arena arena = {0};
     const struct source *decoded;
-    enum status status = source_decode("the barcode", text, strlen(text), &arena, &decoded, diags);
-    if (status == ST_OK && decoded->length >= sizeof fixture->barcode)
-        status = FAIL(diags, ST_INPUT, "a barcode may have up to %zu bytes, and this has %zu",
-                      sizeof fixture->barcode - 1, decoded->length);
+    enum status status =
+        source_decode("the barcode", text, strlen(text), &arena, &decoded, &line->run->diags);
     if (status == ST_OK)
-        RECORD_SET(fixture->barcode, decoded->text);
+        status = check_barcode(line, index, decoded);
+    if (status == ST_OK)
+        RECORD_SET(line->fixtures[index].barcode, decoded->text);
     arena_free(&arena);
     return status;
+}
+
+static void warn_of_twins(struct line *line)
+{
+    for (size_t i = 0; i < line->count; i++)
+        for (size_t j = 0; j < i; j++) {
+            const char *serial = line->fixtures[i].record.serial;
+            if (*serial && strcmp(serial, line->fixtures[j].record.serial) == 0)
+                diag_add(&line->run->diags, SEVERITY_WARNING, NOWHERE,
+                         "%s and %s both hold serial %s", line->fixtures[j].device,
+                         line->fixtures[i].device, serial);
+        }
 }
 
 static void run_round(struct line *line)
@@ -127,6 +155,8 @@ static void run_round(struct line *line)
         line->outcome = MAX(line->outcome, line->fixtures[i].status);
     }
     line->tried += line->count;
+    warn_of_twins(line);
+    output_flush_messages(&line->run->diags);
 }
 
 static bool wants_colour(void)
@@ -154,6 +184,7 @@ static enum status run_once(struct line *line)
  * batch. */
 static bool await_units(struct line *line)
 {
+    static const char *const endings[] = {"q", "quit", "exit", NULL};
     for (size_t i = 0; i < line->count; i++)
         line->fixtures[i].barcode[0] = '\0';
     for (size_t i = 0; i < line->count;) {
@@ -162,11 +193,11 @@ static bool await_units(struct line *line)
             i == 0 ? label_printf("Seat, then press Enter or scan for %.40s; q ends the batch: ",
                                   line->fixtures[0].device)
                    : label_printf("Scan for %.60s: ", line->fixtures[i].device);
-        if (!prompt_for_line(question.text, &answer) || strcmp(answer.text, "q") == 0)
+        if (!prompt_for_line(question.text, &answer) || name_index(endings, answer.text) >= 0)
             return false;
         if (i == 0 && !*answer.text)
             break;
-        i += set_barcode(&line->fixtures[i], answer.text, &line->run->diags) == ST_OK;
+        i += set_barcode(line, i, answer.text) == ST_OK;
         output_flush_messages(&line->run->diags);
     }
     return true;
@@ -222,8 +253,7 @@ static enum status run_line(struct line *line)
         return FAIL(&run->diags, ST_INPUT, "give one --barcode for each fixture, or none");
     for (size_t i = 0; i < line->count; i++) {
         is_emulated &= device_is_emulated(line->fixtures[i].device);
-        TRY(set_barcode(&line->fixtures[i], barcodes->count > 0 ? barcodes->items[i] : "",
-                        &run->diags));
+        TRY(set_barcode(line, i, barcodes->count > 0 ? barcodes->items[i] : ""));
     }
     TRY(station_check(&line->station, is_emulated, &run->diags));
     TRY(get_consent(line));

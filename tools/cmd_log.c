@@ -1,5 +1,7 @@
 #include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
+#include "lutlang/base/range.h"
+#include "programmer/log/clashes.h"
 #include "programmer/log/export.h"
 #include "programmer/log/query.h"
 #include "programmer/log/statistics.h"
@@ -7,6 +9,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { BAR_WIDTH = 40 };
@@ -17,6 +20,8 @@ struct report {
     struct run *run;
     enum listing listing;
     struct statistics statistics;
+    struct clash_finder clashes;
+    const char *log_path;
 };
 
 static struct label value_label(double value, const char *unit)
@@ -67,6 +72,8 @@ static void visit(const struct record *record, bool is_latest, void *context)
     else if (report->listing == AS_DETAILS)
         print_details(report->run, record);
     statistics_add(&report->statistics, record, is_latest);
+    if (report->run->arguments.operands.count > 1)
+        clash_finder_add(&report->clashes, record, report->log_path);
 }
 
 static double bin_volts(size_t bin)
@@ -146,6 +153,18 @@ static void print_json_summary(const struct statistics *s, struct buffer *out)
     json_end(&json, out);
 }
 
+/* Month, day, hour, minute and second, as far as they are given. */
+static bool fields_are_in_range(const char *time)
+{
+    static const struct range ranges[] = {
+        {true, 1, 12}, {true, 1, 31}, {true, 0, 23}, {true, 0, 59}, {true, 0, 60}};
+    for (size_t i = 0, at = sizeof "YYYY"; i < COUNT_OF(ranges) && at < strlen(time);
+         i++, at += sizeof "MM")
+        if (!range_holds(&ranges[i], (int32_t)strtol(time + at, NULL, 10)))
+            return false;
+    return true;
+}
+
 static enum status read_time(struct run *run, enum option option, const char **time)
 {
     static const char shape[] = "0000-00-00T00:00:00Z";
@@ -154,7 +173,7 @@ static enum status read_time(struct run *run, enum option option, const char **t
     while (text && shape[at] &&
            (shape[at] == '0' ? isdigit((unsigned char)text[at]) : text[at] == shape[at]))
         at++;
-    if (!text || (at > 0 && !text[at] && shape[at] != '0'))
+    if (!text || (at > 0 && !text[at] && shape[at] != '0' && fields_are_in_range(text)))
         return ST_OK;
     return FAIL(
         &run->diags, ST_INPUT,
@@ -201,6 +220,7 @@ static enum status visit_logs(struct run *run, const struct log_filter *filter,
 {
     for (size_t i = 0; i < run->arguments.operands.count; i++) {
         bool is_repeat = false;
+        report->log_path = run_operand(run, i);
         for (size_t j = 0; j < i; j++)
             is_repeat |= file_is_same(run_operand(run, i), run_operand(run, j));
         if (!is_repeat)
@@ -221,6 +241,7 @@ static enum status run_log(struct run *run)
     else if (report.listing == AS_CSV)
         record_print_csv_header(&run->output);
     const enum status status = visit_logs(run, &filter, &report);
+    clash_finder_report(&report.clashes, &run->diags);
     if (status != ST_OK) {
         buffer_truncate(&run->output, 0);
     } else if (run_option(run, OPTION_JSON)) {

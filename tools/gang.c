@@ -45,10 +45,13 @@ static void work(struct worker *worker)
     struct device device;
     struct diags diags = {0};
     fixture->status = work_on(worker, &device, &diags);
-    if (fixture->status != ST_OK) {
+    bool has_warning = false;
+    for (size_t i = 0; i < diags.count; i++)
+        has_warning |= diags.items[i].severity != SEVERITY_NOTE;
+    if (fixture->status != ST_OK)
         record_failure(&fixture->record, fixture->status, &diags);
+    if (has_warning)
         output_flush_messages(&diags);
-    }
     diags_free(&diags);
     device_free(&device);
 }
@@ -127,6 +130,7 @@ void gang_run(const struct station *station, struct fixture *fixtures, size_t co
         record_clear(&fixtures[i].record);
         RECORD_SET(fixtures[i].record.barcode, fixtures[i].barcode);
         RECORD_SET(fixtures[i].record.adapter, fixtures[i].device);
+        fixtures[i].record.dry_run = station->is_dry_run;
         fixtures[i].record.emulated = device_is_emulated(fixtures[i].device);
     }
     if (count == 1)

@@ -68,12 +68,13 @@ static const struct subcommand *find_command(int count, char *const *words, int 
     return NULL;
 }
 
-static enum status explain_unknown_command(int count, char *const *words, struct run *run)
+static enum status explain_unknown_command(int count, char *const *words, bool wants_help,
+                                           struct run *run)
 {
     bool is_group = false;
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         is_group |= starts_with_word(commands[i], words[0]);
-    if (is_group && count > 1 && is_help(words[1])) {
+    if (is_group && (count > 1 ? is_help(words[1]) : wants_help)) {
         list_commands(words[0], &run->output);
         return ST_OK;
     }
@@ -126,7 +127,7 @@ static enum status dispatch(int count, char *const *words, struct run *run)
     int used;
     const struct subcommand *command = find_command(count, words, &used);
     if (!command)
-        return explain_unknown_command(count, words, run);
+        return explain_unknown_command(count, words, wants_help, run);
     return run_command(command, wants_help, count - used, words + used, run);
 }
 

@@ -2,6 +2,7 @@
 
 #include "lutlang/base/file.h"
 #include "lutlang/store/image_file.h"
+#include "programmer/log/database.h"
 
 #include <errno.h>
 #include <string.h>
@@ -40,6 +41,10 @@ enum status output_check_paths(struct run *run)
         const char *path = run_option(run, outputs[i]);
         if (path && is_input(run, path))
             return FAIL(&run->diags, ST_INPUT, "%s %s would replace an input; choose another name",
+                        option_name(outputs[i]), path);
+        if (path && file_is_database(path))
+            return FAIL(&run->diags, ST_INPUT,
+                        "%s %s would replace a database, such as a unit log; choose another name",
                         option_name(outputs[i]), path);
         for (size_t j = 0; path && j < i; j++)
             if (run_option(run, outputs[j]) && strcmp(path, run_option(run, outputs[j])) == 0)

@@ -28,6 +28,8 @@ static bool read_line(int limit_ms, bool can_stop, struct answer *line)
         const ssize_t length = read(STDIN_FILENO, line->text, sizeof line->text - 1);
         line->text[MAX(length, 0)] = '\0';
         line->text[strcspn(line->text, "\r\n")] = '\0';
+        for (size_t end = strlen(line->text); end > 0 && line->text[end - 1] == ' ';)
+            line->text[--end] = '\0';
         return length > 0;
     }
     return false;

@@ -37,6 +37,8 @@ void verdict_print(const struct fixture *fixtures, size_t count, bool in_colour,
                   : all_passed ? "\033[1;32m"
                                : "\033[1;31m",
                   all_passed ? PASS : FAILURE, in_colour ? "\033[0m" : "");
+    if (fixtures[0].record.dry_run)
+        buffer_puts(out, "******** DRY RUN: NOT PROGRAMMED ********\n\n");
     for (size_t i = 0; i < count; i++)
         print_line(&fixtures[i], out);
 }

@@ -1,23 +1,16 @@
 #include "programmer/emulator/sim_port.h"
 
-#include "programmer/emulator/emulator.h"
-#include "programmer/emulator/unit_file.h"
+#include "programmer/emulator/keeper.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 /* Each transfer is charged one USB microframe. */
 static const int64_t TRANSFER_NS = 125 * NS_PER_US;
 
-static const int64_t SAVE_INTERVAL_NS = 100 * NS_PER_MS;
-
 struct sim_port {
     struct port port;
     struct emulator emulator;
-    const char *path;
-    uint32_t saved_burns;
-    int64_t saved_ns;
-    int claim_fd;
+    struct keeper keeper;
 };
 
 static struct emulator *emulator_of(struct port *port)
@@ -25,28 +18,9 @@ static struct emulator *emulator_of(struct port *port)
     return &((struct sim_port *)port)->emulator;
 }
 
-/* A burn outlasts a process that is killed. Flash is written page by page, so not each is saved. */
-static void keep_burns(struct sim_port *self)
-{
-    const struct unit *unit = self->emulator.unit;
-    const int64_t now_ns = emulator_now_ns(&self->emulator);
-    if (!self->path || unit->burns == self->saved_burns ||
-        self->emulator.bus.controller.burn.length > 0 || now_ns - self->saved_ns < SAVE_INTERVAL_NS)
-        return;
-    struct diags ignored = {0}; /* closing saves again, and reports */
-    self->saved_burns = unit->burns;
-    self->saved_ns = now_ns;
-    if (self->claim_fd >= 0)
-        close(self->claim_fd);
-    self->claim_fd = -1;
-    if (unit_save(unit, self->path, &ignored) == ST_OK)
-        unit_claim(self->path, &self->claim_fd, &ignored);
-    diags_free(&ignored);
-}
-
 static enum port_result transfer(struct port *port)
 {
-    keep_burns((struct sim_port *)port);
+    keeper_poll(&((struct sim_port *)port)->keeper, emulator_of(port));
     emulator_pass_time(emulator_of(port), TRANSFER_NS);
     return emulator_is_unplugged(emulator_of(port)) ? PORT_UNPLUGGED : PORT_OK;
 }
@@ -85,10 +59,7 @@ static enum status port_close(struct port *port, struct diags *diags)
 {
     struct sim_port *self = (struct sim_port *)port;
     emulator_stop(&self->emulator);
-    const enum status status =
-        self->path ? unit_save(self->emulator.unit, self->path, diags) : ST_OK;
-    if (self->claim_fd >= 0)
-        close(self->claim_fd);
+    const enum status status = keeper_finish(&self->keeper, self->emulator.unit, diags);
     free(self);
     return status;
 }
@@ -107,9 +78,7 @@ enum status sim_port_open(struct unit *unit, const char *path, struct port **out
         free(self);
         return status;
     }
-    self->path = path;
-    self->saved_burns = unit->burns;
-    self->claim_fd = -1;
+    self->keeper = keeper_start(unit, path);
     self->port =
         (struct port){&methods, unit->settings.adapter,
                       label_printf("emulated %s", unit->settings.adapter.type->name), true};

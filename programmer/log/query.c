@@ -2,12 +2,11 @@
 
 #include <math.h>
 
-/* A barcode joins only attempts without a serial to later ones: a lot's barcode may be on many
- * units. */
+/* A barcode never hides a pass, in case it is on many units. */
 static const char QUERY[] =
     "SELECT NOT EXISTS (SELECT 1 FROM attempts AS b WHERE b.serial = a.serial AND b.id > a.id AND "
     "b.dry_run = a.dry_run)"
-    " AND (a.serial IS NOT NULL OR NOT EXISTS (SELECT 1 FROM attempts AS b WHERE b.barcode = "
+    " AND (a.result = 'pass' OR NOT EXISTS (SELECT 1 FROM attempts AS b WHERE b.barcode = "
     "a.barcode AND b.id > a.id AND b.dry_run = a.dry_run)), * FROM attempts AS a"
     " WHERE (?1 IS NULL OR serial = ?1 OR barcode = ?1) AND (?2 IS NULL OR result = ?2)"
     " AND (?3 IS NULL OR station = ?3) AND (?4 IS NULL OR panel = ?4) AND (?5 IS NULL OR time >= "

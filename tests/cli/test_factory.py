@@ -195,7 +195,8 @@ class Factory(Line):
             ("'burn'", "burn"),
             ("Seat", ""),
             ("Seat", "LOT-7"),
-            ("Seat", "q"),
+            ("Seat", "\x1b[A"),
+            ("Seat", "Quit "),
         ]:
             self.await_text(process, question)
             os.write(keyboard, answer.encode() + b"\n")
@@ -240,7 +241,22 @@ class Log(Line):
             (["--until", "2001"], 0),
         ]:
             self.assertEqual(len(self.log(*options)["units"]), count, options)
-        self.epdwave("log", "log.db", "--since", "21/12/2026", status=2)
+        for date in ("21/12/2026", "2026-21-12"):
+            self.epdwave("log", "log.db", "--since", date, status=2)
+
+    def test_overlapping_stations_are_pointed_out_and_no_log_is_replaced(self):
+        for log in ("log.db", "b.db"):
+            self.factory(self.recipe(), "-d", "sim", log=log)
+        self.assertIn("EW00000001 was burnt by both", self.epdwave("log", "log.db", "b.db").stderr)
+        self.epdwave("log", "log.db", "-f", "csv", "-o", "b.db", status=2)
+
+    def test_a_barcode_makes_retries_one_unit(self):
+        self.new_unit(SSD_PANEL, "--blank", "--fault", "no-vpp")
+        for _ in range(2):
+            self.seat(self.recipe(), "--barcode", "A", status=1)
+        self.assertEqual([self.log()["summary"][key] for key in ("units", "attempts")], [1, 2])
+        twice = ["-d", "sim", "--barcode", "B"] * 2
+        self.epdwave("factory", "recipe.json", "--log", "log.db", *CONSENT, *twice, status=2)
 
     def test_scanned_text_stays_text(self):
         scans = ["=1+1", "-2", "@a", "007", "MAR1", 'a","=b', "é';--"]

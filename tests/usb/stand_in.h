@@ -12,7 +12,7 @@
 #ifndef TESTS_USB_STAND_IN_H
 #define TESTS_USB_STAND_IN_H
 
-#include "programmer/emulator/emulator.h"
+#include "programmer/emulator/keeper.h"
 
 #pragma GCC visibility push(default)
 #include <libusb.h>
@@ -37,6 +37,7 @@ struct libusb_device_handle {
     /* From the first use of the unit's port until the handle is closed. */
     struct unit *unit;
     struct emulator emulator;
+    struct keeper keeper;
     int claim_fd;
     int64_t synced_host_ns, synced_virtual_ns;
 };

@@ -36,6 +36,7 @@ int attach_unit(libusb_device_handle *handle)
         return LIBUSB_ERROR_IO;
     }
     handle->unit = unit;
+    handle->keeper = keeper_start(unit, handle->device->path);
     handle->synced_host_ns = host_now_ns();
     return LIBUSB_SUCCESS;
 }
@@ -46,7 +47,7 @@ void detach_unit(libusb_device_handle *handle)
         return;
     struct diags diags = {0};
     emulator_stop(&handle->emulator);
-    unit_save(handle->unit, handle->device->path, &diags);
+    keeper_finish(&handle->keeper, handle->unit, &diags);
     report(&diags);
     unit_free(handle->unit);
     close(handle->claim_fd);
@@ -118,6 +119,7 @@ static int bulk_write(libusb_device_handle *handle, unsigned port, const uint8_t
     if (!is_wired(handle, port) || !handle->is_mpsse[port])
         return length;
     catch_up(handle);
+    keeper_poll(&handle->keeper, &handle->emulator);
     return emulator_write(&handle->emulator, data, (size_t)length) == PORT_OK
                ? length
                : LIBUSB_ERROR_TIMEOUT;
