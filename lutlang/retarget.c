@@ -195,9 +195,23 @@ static bool move_step(const struct move *m, const struct rewrite *r, size_t inde
     return cells != NULL;
 }
 
+/* Rounding two equal neighbours one by one could unbalance what rounding their sum does not. */
+static bool join_steps(struct node *earlier, const struct node *step, size_t column_count)
+{
+    if (!earlier || step->kind != NODE_STEP)
+        return false;
+    for (size_t i = 0; i < column_count; i++)
+        if (earlier->cells[i].word != step->cells[i].word)
+            return false;
+    earlier->duration.frames += step->duration.frames;
+    earlier->duration.seconds += step->duration.seconds;
+    return true;
+}
+
 /* Copies the nodes that play. Groups become plain blocks, for the packer to place anew. */
 static bool move_nodes(const struct move *m, struct rewrite *r, size_t begin, size_t end)
 {
+    struct node *last_step = NULL;
     for (size_t i = begin; i < end; i += 1 + r->old->nodes[i].span) {
         struct node node = r->old->nodes[i];
         if ((r->timed && r->timed[i].is_cut_off) ||
@@ -213,8 +227,13 @@ static bool move_nodes(const struct move *m, struct rewrite *r, size_t begin, si
         if ((node.kind == NODE_STEP && !move_step(m, r, i, &node)) ||
             !move_nodes(m, r, i + 1, i + 1 + r->old->nodes[i].span))
             return false;
+        if (join_steps(last_step, &node, r->new.column_count)) {
+            r->new.node_count--;
+            continue;
+        }
         node.span = (uint32_t)(r->new.node_count - at - 1);
         r->nodes[at] = node;
+        last_step = node.kind == NODE_STEP ? &r->nodes[at] : NULL;
     }
     return true;
 }

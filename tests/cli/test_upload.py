@@ -262,6 +262,11 @@ class Mismatches(Case):
         self.assertEqual(json.loads(done.stdout)["waveforms"][0]["duration_ms"], 200)
         self.assertIn("is now 7V", done.stderr)
 
+    def test_equal_neighbours_are_rounded_as_one(self):
+        source = self.source("3f vsl vsh; 3f vsl vsh; 6f vsh vsl")  # 10 ms frames become 20 ms
+        done = self.epdwave("show", source, "--panel", SSD_PANEL, "--json")
+        self.assertEqual(json.loads(done.stdout)["waveforms"][0]["frames"], 3 + 3)
+
     def test_a_waveform_that_plays_nothing_is_not_blamed_on_the_wiring(self):
         source = self.source("group 3 { 10f vsl vsh; 10f vsh vsl }")
         self.assertIn("no frame", self.epdwave("upload", source, "-d", "sim", status=2).stderr)
