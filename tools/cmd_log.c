@@ -160,7 +160,7 @@ static bool fields_are_in_range(const char *time)
         {true, 1, 12}, {true, 1, 31}, {true, 0, 23}, {true, 0, 59}, {true, 0, 60}};
     for (size_t i = 0, at = sizeof "YYYY"; i < COUNT_OF(ranges) && at < strlen(time);
          i++, at += sizeof "MM")
-        if (!range_holds(&ranges[i], (int32_t)strtol(time + at, NULL, 10)))
+        if (range_excludes(&ranges[i], (int32_t)strtol(time + at, NULL, 10)))
             return false;
     return true;
 }

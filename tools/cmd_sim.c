@@ -1,3 +1,4 @@
+#include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
 #include "lutlang/chips/settings.h"
 #include "programmer/emulator/ink.h"
@@ -53,8 +54,7 @@ static enum status read_unit_settings(struct run *run, struct unit_settings *set
 static enum status read_glass_and_store(struct run *run, const struct panel *panel,
                                         struct unit_settings *settings)
 {
-    const char *path = run_operand(run, 0);
-    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const char *name = file_base_name(run_operand(run, 0));
     const uint32_t step = host_checksum((const uint8_t *)name, strlen(name)) % OWN_VCOM_STEPS;
     uint8_t code;
     settings->vcom_mv = WEAKEST_OWN_VCOM_MV - (int32_t)step * OWN_VCOM_STEP_MV;

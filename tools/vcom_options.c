@@ -23,7 +23,7 @@ enum status read_vcom_code(struct run *run, const struct panel *panel, uint8_t *
     TRY(setting_to_code(panel_target(panel), SETTING_VCOM, value, &wide_code, &run->diags,
                         &run->diags));
     *code = (uint8_t)wide_code;
-    if (limit->given && (value.value < limit->min || value.value > limit->max))
+    if (range_excludes(limit, value.value))
         return FAIL(&run->diags, ST_INPUT, "a VCOM of %s is outside panel %s's limits of %s to %s",
                     volts_label(value.value).text, panel->name, volts_label(limit->min).text,
                     volts_label(limit->max).text);

@@ -142,6 +142,12 @@ bool file_is_same(const char *path, const char *other_path)
            a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
+const char *file_base_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
 const char *file_extension(const char *path)
 {
     const char *dot = strrchr(path, '.');

@@ -30,6 +30,9 @@ bool file_is_same(const char *path, const char *other_path);
 /* The path of a file that another names: unless it is absolute, beside that one. */
 void path_beside(const char *naming_path, const char *name, struct buffer *out);
 
+/* What follows the last slash. */
+const char *file_base_name(const char *path);
+
 /* What follows the last dot of the file's name; "" if nothing does. */
 const char *file_extension(const char *path);
 

@@ -10,9 +10,10 @@ struct range {
     int32_t min, max;
 };
 
-static inline bool range_holds(const struct range *range, int32_t value)
+/* A range that is not given excludes nothing. */
+static inline bool range_excludes(const struct range *range, int64_t value)
 {
-    return value >= range->min && value <= range->max;
+    return range->given && (value < range->min || value > range->max);
 }
 
 #endif

@@ -10,11 +10,6 @@ static bool known_millivolts(const struct inspection *in, enum setting rail, int
     return rail_millivolts(&in->chip->rails[rail], in->schedule->codes[rail], mv) != CODE_UNKNOWN;
 }
 
-static bool is_outside(const struct range *range, int32_t value)
-{
-    return range->given && (value < range->min || value > range->max);
-}
-
 /* A source rail that no row selects does nothing to the glass. */
 static bool is_in_use(const struct inspection *in, enum setting rail)
 {
@@ -30,7 +25,7 @@ void check_rail_range(struct inspection *in)
         const bool is_given = in->waveform->settings[rail].form != VALUE_ABSENT;
         int32_t mv;
         if (limits->given && (is_given || is_in_use(in, rail)) && known_millivolts(in, rail, &mv) &&
-            is_outside(limits, mv))
+            range_excludes(limits, mv))
             finding(in, SEVERITY_ERROR, setting_place(in, rail),
                     "rail %s of %s is outside panel %s's limits of %s to %s", rail_names[rail],
                     volts_label(mv).text, panel->name, volts_label(limits->min).text,
@@ -75,7 +70,7 @@ void check_rate_range(struct inspection *in)
     for (const struct group *group; target.panel && (group = next_group(in, &index));) {
         const struct range *limits = &target.panel->limits[SETTING_RATE];
         const uint32_t millihertz = rate_millihertz(target, group->rate_code);
-        if (millihertz > 0 && is_outside(limits, (int32_t)millihertz))
+        if (millihertz > 0 && range_excludes(limits, (int32_t)millihertz))
             finding(in, SEVERITY_ERROR, setting_place(in, SETTING_RATE),
                     "rate %s is outside panel %s's limits of %s to %s",
                     hertz_label(millihertz).text, target.panel->name,

@@ -1,5 +1,6 @@
 #include "lutlang/import/import.h"
 
+#include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
 #include "lutlang/import/fit.h"
 #include "lutlang/import/gather.h"
@@ -168,9 +169,8 @@ static enum mode choose_mode(const struct holdings *holdings, const struct impor
 
 static const char *describe_origin(const struct holdings *holdings, const struct load *load)
 {
-    const char *slash = strrchr(holdings->file_name, '/');
     struct buffer text = {0};
-    buffer_printf(&text, "%s in %s", load->origin.text, slash ? slash + 1 : holdings->file_name);
+    buffer_printf(&text, "%s in %s", load->origin.text, file_base_name(holdings->file_name));
     if (load->condition)
         buffer_printf(&text, ", under %s", load->condition);
     for (size_t i = 0; i < load->count; i++)

@@ -125,9 +125,7 @@ enum status holdings_read(const char *path, const char *channels, struct arena *
                           const struct holdings **out, struct diags *diags)
 {
     const bool is_piped = strcmp(path, "-") == 0;
-    const char *slash = strrchr(path, '/'), *base = is_piped ? "imported"
-                                                    : slash  ? slash + 1
-                                                             : path;
+    const char *base = is_piped ? "imported" : file_base_name(path);
     const char *stem = arena_string(arena, base, strcspn(base, "."));
     struct holdings *holdings = ARENA_NEW(arena, struct holdings);
     if (!holdings || !stem)

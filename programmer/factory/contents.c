@@ -26,7 +26,7 @@ struct label contents_serial(const struct recipe *recipe, const struct store_sta
 /* On an SSD the image is burnt before the VCOM slot, so it is the one to go by. */
 struct stored_vcom contents_vcom(const struct recipe *recipe, const struct store_state *state)
 {
-    if (is_ssd(recipe) && state->waveform_vcom_code != 0 && !store_is_blank(state))
+    if (tables_have_vcom(state))
         return (struct stored_vcom){true, state->waveform_vcom_code, NULL};
     return store_vcom(recipe->panel->chip, state);
 }

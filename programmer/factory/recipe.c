@@ -165,8 +165,7 @@ static void read_vcom(struct loader *l, const cJSON *item)
     for (size_t i = 0; i < COUNT_OF(ends_mv); i++) {
         const struct rail *rail = &chip->rails[SETTING_VCOM];
         const struct range *limit = &recipe->panel->limits[SETTING_VCOM];
-        if (!rail_can_approach(rail, ends_mv[i]) ||
-            (limit->given && !range_holds(limit, ends_mv[i])))
+        if (!rail_can_approach(rail, ends_mv[i]) || range_excludes(limit, ends_mv[i]))
             json_error(json, object,
                        "would accept a VCOM of %s, which is beyond the chip's or the panel's range",
                        volts_label(ends_mv[i]).text);

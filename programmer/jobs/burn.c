@@ -18,13 +18,20 @@ static bool vcom_is_in_image(const struct chip *chip)
     return chip->command_set == COMMANDS_UC;
 }
 
+static enum status check_user_id(const struct chip *chip, const struct burn_job *job,
+                                 struct diags *diags)
+{
+    if (job->wanted.user_id && chip->command_set != COMMANDS_SSD)
+        return FAIL(diags, ST_INPUT, "the %s has no user ID", chip->name);
+    return ST_OK;
+}
+
 enum status burn_check(const struct chip *chip, const struct burn_job *job, struct diags *diags)
 {
     const bool has_contents = job->has_image || job->wanted.whole_flash;
     unsigned parts;
     TRY(chip_require(chip, OPERATION_STORE_BURN, diags));
-    if (job->wanted.user_id && chip->command_set != COMMANDS_SSD)
-        return FAIL(diags, ST_INPUT, "the %s has no user ID", chip->name);
+    TRY(check_user_id(chip, job, diags));
     if (job->vcom != VCOM_AS_IS && !has_contents && vcom_is_in_image(chip))
         return FAIL(
             diags, ST_REFUSED,
@@ -64,8 +71,7 @@ static enum status place_vcom(struct session *session, struct burn_job *job)
         wanted->vcom_code = stored.code;
         has_code = true;
     }
-    if (job->has_image && job->vcom == VCOM_SENSED && job->before.waveform_vcom_code != 0 &&
-        !store_is_blank(&job->before))
+    if (job->has_image && job->vcom == VCOM_SENSED && tables_have_vcom(&job->before))
         wanted->vcom_code = job->before.waveform_vcom_code;
     if (has_code && job->has_image && store_holds(&job->image, SETTING_VCOM)) {
         TRY(image_check_vcom(&job->image, wanted->vcom_code, session->diags));
@@ -74,6 +80,13 @@ static enum status place_vcom(struct session *session, struct burn_job *job)
         wanted->has_vcom |= has_code;
     }
     return ST_OK;
+}
+
+static enum status read_unit(struct session *session, struct burn_job *job)
+{
+    TRY(job_read_store(session, scan_for(job), job->has_image ? &job->image : NULL, &job->before));
+    job->is_read = true;
+    return place_vcom(session, job);
 }
 
 static enum status sense(struct session *session, struct burn_job *job)
@@ -180,9 +193,7 @@ enum status job_burn(struct session *session, struct burn_job *job)
     TRY(job_probe(session, &job->probe));
     TRY(session->driver->power_down(session));
     TRY(sense(session, job));
-    TRY(job_read_store(session, scan_for(job), job->has_image ? &job->image : NULL, &job->before));
-    job->is_read = true;
-    TRY(place_vcom(session, job));
+    TRY(read_unit(session, job));
     TRY(burn_plan(session->chip, &job->wanted, &job->before, job->vendor_sequence, &job->arena,
                   &job->plan, session->diags));
     job->is_verified = job->plan.differences.parts == 0;
@@ -204,11 +215,8 @@ enum status job_burn(struct session *session, struct burn_job *job)
 
 enum status job_verify(struct session *session, struct burn_job *job)
 {
-    if (job->wanted.user_id && session->chip->command_set != COMMANDS_SSD)
-        return FAIL(session->diags, ST_INPUT, "the %s has no user ID", session->chip->name);
-    TRY(job_read_store(session, scan_for(job), job->has_image ? &job->image : NULL, &job->before));
-    job->is_read = true;
-    TRY(place_vcom(session, job));
+    TRY(check_user_id(session->chip, job, session->diags));
+    TRY(read_unit(session, job));
     job->remaining = store_compare(session->chip, &job->wanted, &job->before);
     job->is_verified = job->remaining.parts == 0;
     return report_remaining(session, job, "the unit differs");

@@ -94,7 +94,7 @@ static enum status check_blank(struct attempt *a)
 static enum status check_temperature(struct attempt *a)
 {
     const struct range *window = &a->recipe->temperature_mc;
-    if (range_holds(window, a->probe.temperature_mc))
+    if (!range_excludes(window, a->probe.temperature_mc))
         return ST_OK;
     return FAIL(a->diags, ST_FAILED, "the panel is at %s, outside the window of %s to %s",
                 celsius_label(a->probe.temperature_mc).text, celsius_label(window->min).text,

@@ -65,6 +65,11 @@ bool store_is_blank(const struct store_state *state)
     return bytes_are_all(bytes, length, 0xFF) || bytes_are_all(bytes, length, 0x00);
 }
 
+bool tables_have_vcom(const struct store_state *state)
+{
+    return state->waveform_vcom_code != 0 && !store_is_blank(state);
+}
+
 struct stored_vcom store_vcom(const struct chip *chip, const struct store_state *state)
 {
     const struct rail *rail = &chip->rails[SETTING_VCOM];

@@ -16,6 +16,9 @@ bool store_states_agree(const struct store_state *a, const struct store_state *b
 /* Whether no waveform is stored, as far as can be read. */
 bool store_is_blank(const struct store_state *state);
 
+/* Whether an SSD's stored tables bring a VCOM, which is then `waveform_vcom_code`. */
+bool tables_have_vcom(const struct store_state *state);
+
 /* The unit's stored VCOM. `place` says where, or is NULL if unknown; `is_set` is false if blank. */
 struct stored_vcom {
     bool is_set;

@@ -61,8 +61,7 @@ static enum status choose_band(struct session *session, const struct build *buil
         return FAIL_AT(session->diags, report->compiled->waveform->place,
                        "this waveform plays no frame, so there is nothing to refresh with");
     diags_append(session->diags, &report->compiled->notes);
-    if (report->temperature_origin != TEMPERATURE_UNKNOWN && rated->given &&
-        (temperature_mc < rated->min || temperature_mc > rated->max))
+    if (report->temperature_origin != TEMPERATURE_UNKNOWN && range_excludes(rated, temperature_mc))
         diag_add(session->diags, SEVERITY_WARNING, NOWHERE,
                  "%s is outside the panel's operating range of %s to %s",
                  celsius_label(temperature_mc).text, celsius_label(rated->min).text,

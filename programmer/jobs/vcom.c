@@ -54,7 +54,7 @@ enum status sense_judge(const struct sense_settings *settings, const struct sens
     if (result->spread_mv > settings->max_spread_mv)
         return FAIL(diags, ST_FAILED, "the VCOM samples are spread over %s, and the limit is %s",
                     volts_label(result->spread_mv).text, volts_label(settings->max_spread_mv).text);
-    if (accept->given && (result->mean_mv < accept->min || result->mean_mv > accept->max))
+    if (range_excludes(accept, result->mean_mv))
         return FAIL(diags, ST_FAILED, "the sensed VCOM of %s is outside the limits of %s to %s",
                     volts_label(result->mean_mv).text, volts_label(accept->min).text,
                     volts_label(accept->max).text);
