@@ -1,21 +1,5 @@
 #include "lutlang/import/listing.h"
-#include "tools/command.h"
-
-static enum status read_target(struct run *run, struct target *out)
-{
-    const char *panel_name = run_option(run, OPTION_PANEL),
-               *chip_name = run_option(run, OPTION_CHIP);
-    if (chip_name)
-        TRY(chip_find(chip_name, NOWHERE, &out->chip, &run->diags));
-    if (!panel_name)
-        return ST_OK;
-    TRY(panel_find(panel_name, NOWHERE, &run->arena, &out->panel, &run->diags));
-    if (out->chip && out->chip != out->panel->chip)
-        return FAIL(&run->diags, ST_INPUT, "panel %s is driven by the %s, not the %s",
-                    out->panel->name, out->panel->chip->name, out->chip->name);
-    *out = panel_target(out->panel);
-    return ST_OK;
-}
+#include "tools/import_options.h"
 
 static enum status list_holdings(struct run *run, const struct import_options *options)
 {
@@ -35,13 +19,8 @@ static enum status list_holdings(struct run *run, const struct import_options *o
 
 static enum status run_decompile(struct run *run)
 {
-    int mode = -1;
-    TRY(option_choice(&run->arguments, OPTION_MODE, mode_names, &mode, &run->diags));
-    struct import_options options = {.has_mode = mode >= 0,
-                                     .mode = (enum mode)MAX(mode, 0),
-                                     .selection = run_option(run, OPTION_SELECT),
-                                     .channels = run_option(run, OPTION_CHANNELS)};
-    TRY(read_target(run, &options.target));
+    struct import_options options;
+    TRY(read_import_options(run, &options));
     if (run_option(run, OPTION_LIST))
         return list_holdings(run, &options);
     if (run_option(run, OPTION_JSON))

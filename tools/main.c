@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-static const char VERSION[] = "0.1.0";
-
 static const struct subcommand *const commands[] = {
     &compile_command,    &decompile_command,  &check_command,      &show_command,
     &fmt_command,        &list_command,       &probe_command,      &upload_command,
@@ -114,7 +112,7 @@ static enum status dispatch(int count, char *const *words, struct run *run)
     if (count == 0)
         return FAIL(&run->diags, ST_INPUT, "no command given; 'epdwave --help' lists them");
     if (strcmp(words[0], "--version") == 0) {
-        buffer_printf(&run->output, "epdwave %s\n", VERSION);
+        buffer_printf(&run->output, "epdwave %s\n", PROGRAM_VERSION);
         return ST_OK;
     }
     const bool wants_help = is_help(words[0]);

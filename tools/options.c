@@ -106,6 +106,14 @@ static const struct option_spec {
                          false},
     [OPTION_SUMMARY] = {"--summary", NULL, "the statistics without the list", 0, false},
     [OPTION_EXPORT] = {"--format", "FORMAT", "export as csv or jsonl", 'f', false},
+    [OPTION_WAVEFORM_OF_SIDE] = {"--waveform", "NAME", "which waveform; given twice, of A and of B",
+                                 'w', true},
+    [OPTION_SELECT_OF_SIDE] = {"--select", "WHAT", "as for decompile; given twice, for A and for B",
+                               0, true},
+    [OPTION_UPDATE] = {"--update", NULL, "accept the waveforms as they are now", 0, false},
+    [OPTION_BASELINE] = {"--baseline", "FILE", "the baseline (default DIR/baseline.txt)", 0, false},
+    [OPTION_JUNIT] = {"--junit", "OUT", "also write the results as JUnit XML", 0, false},
+    [OPTION_SARIF] = {"--sarif", "OUT", "also write the findings as SARIF", 0, false},
     [OPTION_HELP] = {"--help", NULL, "show this help", 'h', false},
 };
 

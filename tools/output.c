@@ -19,8 +19,8 @@ static bool is_options_of(const char *path, const char *image_path)
 
 static bool is_input(const struct run *run, const char *path)
 {
-    static const enum option inputs[] = {OPTION_IMAGE, OPTION_OLD, OPTION_PANEL, OPTION_DEVICE,
-                                         OPTION_SEQUENCE};
+    static const enum option inputs[] = {OPTION_IMAGE,  OPTION_OLD,      OPTION_PANEL,
+                                         OPTION_DEVICE, OPTION_SEQUENCE, OPTION_BASELINE};
     for (size_t i = 0; i < run->arguments.operands.count; i++)
         if (file_is_same(path, run_operand(run, i)) || is_options_of(path, run_operand(run, i)))
             return true;
@@ -36,7 +36,8 @@ static bool is_input(const struct run *run, const char *path)
 
 enum status output_check_paths(struct run *run)
 {
-    static const enum option outputs[] = {OPTION_OUTPUT, OPTION_TRACE, OPTION_VCD, OPTION_BACKUP};
+    static const enum option outputs[] = {OPTION_OUTPUT, OPTION_TRACE, OPTION_VCD,
+                                          OPTION_BACKUP, OPTION_JUNIT, OPTION_SARIF};
     for (size_t i = 0; i < COUNT_OF(outputs); i++) {
         const char *path = run_option(run, outputs[i]);
         if (path && is_input(run, path))
@@ -88,6 +89,14 @@ enum status output_beside_report(struct run *run, const struct buffer *contents,
         run->output.failed |= contents->failed;
     }
     return ST_OK;
+}
+
+enum status output_to_option(struct run *run, enum option option, struct buffer *contents)
+{
+    const char *path = run_option(run, option);
+    const enum status status = path ? file_write(path, contents, &run->diags) : ST_OK;
+    buffer_free(contents);
+    return status;
 }
 
 enum status output_deliver(struct run *run, enum status outcome)

@@ -19,6 +19,9 @@ void output_report_to_stderr(struct run *run);
  */
 enum status output_beside_report(struct run *run, const struct buffer *contents, bool is_binary);
 
+/* Writes `contents` to the file that an option names, if it was given, and frees them. */
+enum status output_to_option(struct run *run, enum option option, struct buffer *contents);
+
 /* Refuses to put bytes on a terminal. */
 enum status output_check_binary(struct run *run);
 

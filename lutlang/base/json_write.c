@@ -1,5 +1,7 @@
 #include "lutlang/base/json_write.h"
 
+#include "lutlang/base/source.h"
+
 #include <math.h>
 
 cJSON *json_begin(struct json_writer *writer, int schema_version)
@@ -49,7 +51,12 @@ void json_put_bool(struct json_writer *writer, cJSON *parent, const char *key, b
 
 void json_put_string(struct json_writer *writer, cJSON *parent, const char *key, const char *text)
 {
-    json_put(writer, parent, key, text ? cJSON_CreateString(text) : cJSON_CreateNull());
+    struct buffer valid = {0};
+    source_add_as_utf8(&valid, text ? text : "");
+    writer->failed |= valid.failed;
+    json_put(writer, parent, key,
+             text ? cJSON_CreateString(buffer_text(&valid)) : cJSON_CreateNull());
+    buffer_free(&valid);
 }
 
 void json_put_number(struct json_writer *writer, cJSON *parent, const char *key, double value)

@@ -186,3 +186,12 @@ enum status source_load(const char *path, size_t max_mib, struct arena *arena,
     buffer_free(&bytes);
     return status;
 }
+
+void source_add_as_utf8(struct buffer *out, const char *text)
+{
+    struct decoder d = {(const uint8_t *)text, (const uint8_t *)text + strlen(text), UTF8};
+    while (d.at < d.end) {
+        const uint32_t code = next_utf8(&d);
+        put_utf8(out, code == 0xFFFE || code == 0xFFFF ? REPLACEMENT : code);
+    }
+}
