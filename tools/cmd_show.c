@@ -1,8 +1,21 @@
 #include "lutlang/formats/summary.h"
+#include "lutlang/render/diagram.h"
 #include "lutlang/render/group_table.h"
+#include "tools/output.h"
 #include "tools/source_options.h"
+#include "tools/terminal.h"
 
-static void show_text(const struct compiled *compiled, struct buffer *out)
+#include <unistd.h>
+
+static struct text_style output_style(const struct run *run)
+{
+    const int descriptor = output_path(run) ? NOT_A_TERMINAL : STDOUT_FILENO;
+    return (struct text_style){.columns = terminal_columns(descriptor),
+                               .has_utf8 = terminal_has_utf8(),
+                               .has_colour = terminal_allows_colour(descriptor)};
+}
+
+static void show_text(const struct compiled *compiled, struct text_style style, struct buffer *out)
 {
     if (out->length > 0)
         buffer_byte(out, '\n');
@@ -14,6 +27,7 @@ static void show_text(const struct compiled *compiled, struct buffer *out)
     summary_rails(compiled, out);
     buffer_byte(out, '\n');
     render_group_table(compiled, out);
+    render_diagram(compiled, style, out);
 }
 
 static enum status show(struct run *run, struct build *build)
@@ -38,7 +52,7 @@ static enum status show(struct run *run, struct build *build)
         if (run_option(run, OPTION_JSON))
             summary_json(item, &json, json_put_object(&json, list, NULL));
         else
-            show_text(item, &run->output);
+            show_text(item, output_style(run), &run->output);
     }
     if (run_option(run, OPTION_JSON))
         json_end(&json, &run->output);
@@ -60,7 +74,7 @@ const struct subcommand show_command = {
     .operands = "FILE",
     .min_operands = 1,
     .max_operands = 1,
-    .summary = "Show each waveform's timing, rails, groups and impulse",
+    .summary = "Draw each waveform, with its timing, rails, groups and impulse",
     .example = "waveforms/waveshare-2in13-v4.lut -t 25C",
     .options = OPTIONS(SOURCE_OPTIONS, OPTION_CHIP, OPTION_JSON, OPTION_OUTPUT),
     .run = run_show,

@@ -1,6 +1,7 @@
 #include "lutlang/render/group_table.h"
 
 #include "lutlang/chips/playback.h"
+#include "lutlang/render/shown_rows.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,18 +16,6 @@ static bool same_timing(const struct table_format *format, const struct group *a
             memcmp(a[i].pair_passes, b[i].pair_passes, sizeof a[i].pair_passes) != 0)
             return false;
     return played == row_groups_played(format, b);
-}
-
-/* Rows that the mode uses are always shown; the others only if they do something. */
-static row_set rows_worth_showing(const struct compiled *compiled)
-{
-    const struct table_format *format = compiled->target.chip->format;
-    row_set rows = 0;
-    for (int row = 0; row < format->row_count; row++)
-        if ((row_levels_played(format, compiled->schedule.rows[row]) & ~BIT(LEVEL_REST)) ||
-            format_row_role(format, compiled->waveform->mode, row))
-            rows |= BIT(row);
-    return rows;
 }
 
 static struct label impulse_label(const struct compiled *compiled, int row)

@@ -1,0 +1,176 @@
+#include "lutlang/render/profile.h"
+
+#include "lutlang/chips/playback.h"
+
+#include <math.h>
+
+/* A lap that has not closed after this many spans is given up, and another is started. */
+enum { MAX_LAP_SPANS = 6 };
+
+/* Rounding leaves less than this between the end of a row and the end of its waveform. */
+static const double negligible_time = 0.01;
+
+/*
+ * Nested counters play millions of spans. A lap is what has played since some earlier point; once
+ * both rows are back at the same place in their pairs, its repetitions need not be walked.
+ */
+struct lap {
+    struct pixel_cursor from;
+    struct stretch played;
+    uint32_t frames, spans;
+};
+
+struct walk {
+    const struct compiled *compiled;
+    enum row_kind kind;
+    struct time_axis axis;
+    double slice;
+    struct pixel_cursor cursor;
+    struct lap lap;
+    struct profile *profile;
+};
+
+static void extend(struct stretch *stretch, const struct stretch *next)
+{
+    stretch->length += next->length;
+    stretch->levels |= next->levels;
+    stretch->lowest = MIN(stretch->lowest, stretch->net + next->lowest);
+    stretch->highest = MAX(stretch->highest, stretch->net + next->highest);
+    stretch->net += next->net;
+    stretch->impulse_is_known &= next->impulse_is_known;
+}
+
+static struct stretch repeated(struct stretch stretch, uint32_t times)
+{
+    const double drift = stretch.net * (times - 1);
+    stretch.length *= times;
+    stretch.lowest += MIN(drift, 0);
+    stretch.highest += MAX(drift, 0);
+    stretch.net *= times;
+    return stretch;
+}
+
+static void append(struct walk *walk, struct stretch next)
+{
+    struct profile *profile = walk->profile;
+    if (profile->count > 0) {
+        struct stretch *last = &profile->stretches[profile->count - 1];
+        if ((last->length < walk->slice && next.length < walk->slice) ||
+            profile->count == MAX_STRETCHES) {
+            extend(last, &next);
+            return;
+        }
+        next.start = last->start + last->length;
+        next.before = last->before + last->net;
+        next.impulse_is_known &= last->impulse_is_known;
+    }
+    profile->stretches[profile->count++] = next;
+}
+
+static struct stretch stretch_of(const struct walk *walk, const struct pixel_span *span)
+{
+    const double length =
+        span->frames * time_of_frame(walk->axis, walk->compiled->target, span->rate_code);
+    const double net = span->mv / 1e3 * (walk->axis.in_frames ? length : length / 1e3);
+    const bool is_high_vcom = walk->kind == ROW_VCOM && span->source.high_vcom;
+    return (struct stretch){.length = length,
+                            .levels = is_high_vcom ? BIT(LEVEL_HIGH_VCOM) : BIT(span->source.level),
+                            .net = net,
+                            .lowest = MIN(net, 0),
+                            .highest = MAX(net, 0),
+                            .impulse_is_known = span->is_known};
+}
+
+/* How many more times a row will do just what it did between `from` and `now`. */
+static uint32_t laps_left(const struct row_cursor *from, const struct span *from_left,
+                          const struct row_cursor *now, const struct span *now_left,
+                          uint32_t lap_frames)
+{
+    if (now->group != from->group || now->pass != from->pass || now->phase != from->phase)
+        return 0;
+    const uint32_t pair_passes = (uint32_t)(now->pair_pass - from->pair_pass);
+    if (pair_passes == 0) /* It has held one level, or it had ended. */
+        return from_left->frames == 0 ? UINT32_MAX : now_left->frames / lap_frames;
+    if (now_left->frames != from_left->frames ||
+        (now_left->frames > 0 &&
+         (now_left->group != from_left->group || now_left->phase != from_left->phase)))
+        return 0;
+    const uint32_t last_pass = now->groups[now->group].pair_passes[now->phase / 2] - 1U;
+    return (last_pass - now->pair_pass) / pair_passes;
+}
+
+static void skip_row(const struct row_cursor *from, struct row_cursor *now, struct span *now_left,
+                     uint32_t laps, uint32_t lap_frames)
+{
+    if (now->pair_pass == from->pair_pass)
+        now_left->frames -= MIN(now_left->frames, laps * lap_frames);
+    now->pair_pass = (uint16_t)(now->pair_pass + laps * (uint32_t)(now->pair_pass - from->pair_pass));
+}
+
+/* Takes in one stride as many laps as are certain and stay under a slice. */
+static bool skip_laps(struct walk *walk)
+{
+    const struct lap *lap = &walk->lap;
+    const struct pixel_cursor *from = &lap->from;
+    struct pixel_cursor *now = &walk->cursor;
+    const uint32_t source_laps =
+        laps_left(&from->source, &from->source_left, &now->source, &now->source_left, lap->frames);
+    const uint32_t vcom_laps =
+        laps_left(&from->vcom, &from->vcom_left, &now->vcom, &now->vcom_left, lap->frames);
+    const double laps_in_slice = ceil(walk->slice / lap->played.length) - 1;
+    const uint32_t laps = (uint32_t)fmin(MIN(source_laps, vcom_laps), laps_in_slice);
+    if (laps == 0)
+        return false;
+    skip_row(&from->source, &now->source, &now->source_left, laps, lap->frames);
+    skip_row(&from->vcom, &now->vcom, &now->vcom_left, laps, lap->frames);
+    append(walk, repeated(lap->played, laps));
+    return true;
+}
+
+static void start_lap(struct walk *walk)
+{
+    walk->lap = (struct lap){.from = walk->cursor, .played.impulse_is_known = true};
+}
+
+static void rest_to_end(struct walk *walk)
+{
+    double left = time_of_waveform(walk->axis, walk->compiled);
+    for (size_t i = 0; i < walk->profile->count; i++)
+        left -= walk->profile->stretches[i].length;
+    if (left > negligible_time + walk->axis.length * 1e-9)
+        append(walk, (struct stretch){
+                         .length = left, .levels = BIT(LEVEL_REST), .impulse_is_known = true});
+}
+
+void profile_row(const struct compiled *compiled, int row, struct time_axis axis, size_t slices,
+                 struct profile *out)
+{
+    const struct chip *chip = compiled->target.chip;
+    struct walk walk = {.compiled = compiled,
+                        .kind = chip->format->rows[row].kind,
+                        .axis = axis,
+                        .slice = axis.length / (double)CLAMP(slices, 1, MAX_SLICES),
+                        .cursor = pixel_cursor_start(chip, &compiled->schedule, row),
+                        .profile = out};
+    out->count = 0;
+    start_lap(&walk);
+    for (struct pixel_span span; pixel_next(&walk.cursor, &span);) {
+        const struct stretch stretch = stretch_of(&walk, &span);
+        append(&walk, stretch);
+        extend(&walk.lap.played, &stretch);
+        walk.lap.frames += span.frames;
+        if (skip_laps(&walk) || ++walk.lap.spans == MAX_LAP_SPANS)
+            start_lap(&walk);
+    }
+    rest_to_end(&walk);
+}
+
+bool stretch_is_mixed(const struct stretch *stretch)
+{
+    return stretch->levels & (stretch->levels - 1);
+}
+
+const char *profile_level_name(int level, enum row_kind kind)
+{
+    return level == LEVEL_HIGH_VCOM ? "st_chv" : level_name((enum level)level, kind);
+}

@@ -1,0 +1,83 @@
+#include "lutlang/base/file.h"
+#include "lutlang/render/plot.h"
+#include "tools/sides.h"
+#include "tools/source_options.h"
+
+#include <string.h>
+
+/* The file's own name, unless only its folder tells it from the other side's; then the selection. */
+static void name_origin(const struct run *run, enum side side, struct buffer *out)
+{
+    const struct word_list *selections = &run->arguments.options[OPTION_SELECT_OF_SIDE];
+    const char *path = side_path(run, side);
+    const char *other = side_path(run, side == SIDE_A ? SIDE_B : SIDE_A);
+    const bool needs_folder =
+        strcmp(path, other) != 0 && strcmp(file_base_name(path), file_base_name(other)) == 0;
+    if (strcmp(path, "-") == 0)
+        buffer_puts(out, "standard input");
+    else
+        buffer_one_line(out, needs_folder ? path : file_base_name(path));
+    if (selections->count > 0) {
+        buffer_puts(out, ": ");
+        buffer_one_line(out, selections->items[MIN((size_t)side, selections->count - 1)]);
+    }
+}
+
+/* The first waveform that was built: all its bands, or with -t the one that holds there. */
+static enum status load_side(struct run *run, enum side side, struct build *build,
+                             struct plot_side *out)
+{
+    int32_t temperature_mc = 0;
+    TRY(read_temperature(run, &temperature_mc));
+    TRY(side_build(run, side, build));
+    *out = (struct plot_side){.items = build->items, .count = build_band_count(build, 0)};
+    if (run_option(run, OPTION_TEMPERATURE))
+        *out = (struct plot_side){.items = build_band_at(build, temperature_mc), .count = 1};
+    if (!out->items) {
+        build_report_no_band(build, temperature_mc, &run->diags);
+        return ST_INPUT;
+    }
+    for (size_t i = 0; i < out->count; i++)
+        diags_append(&run->diags, &out->items[i].notes);
+    return ST_OK;
+}
+
+static enum status plot(struct run *run, struct build *builds, struct buffer *origins)
+{
+    const size_t count = sides_are_two(run) ? 2 : 1;
+    struct plot_side sides[PLOT_MAX_SIDES];
+    for (enum side side = SIDE_A; side < count; side++) {
+        TRY(load_side(run, side, &builds[side], &sides[side]));
+        name_origin(run, side, &origins[side]);
+        sides[side].origin = buffer_text(&origins[side]);
+    }
+    const size_t left_out = render_plot(sides, count, &run->output);
+    if (left_out > 0)
+        diag_add(&run->diags, SEVERITY_WARNING, NOWHERE,
+                 "only the first %d of %zu bands are drawn; choose any one with -t",
+                 PLOT_MAX_FACETS, PLOT_MAX_FACETS + left_out);
+    return ST_OK;
+}
+
+static enum status run_plot(struct run *run)
+{
+    struct build builds[PLOT_MAX_SIDES] = {0};
+    struct buffer origins[PLOT_MAX_SIDES] = {0};
+    const enum status status = plot(run, builds, origins);
+    for (size_t side = 0; side < PLOT_MAX_SIDES; side++) {
+        build_free(&builds[side]);
+        buffer_free(&origins[side]);
+    }
+    return status;
+}
+
+const struct subcommand plot_command = {
+    .name = "plot",
+    .operands = "FILE [OTHER]",
+    .min_operands = 1,
+    .max_operands = 2,
+    .summary = "Draw a waveform's bands, or two waveforms overlaid, as SVG",
+    .example = "waveforms/waveshare-2in13-v4.lut -w full -w fast -o both.svg",
+    .options = OPTIONS(SIDE_OPTIONS, OPTION_OUTPUT),
+    .run = run_plot,
+};
