@@ -4,8 +4,10 @@
 #include "tools/source_options.h"
 
 #include <string.h>
+#include <strings.h>
 
-/* The file's own name, unless only its folder tells it from the other side's; then the selection. */
+/* The file's own name, unless only its folder tells it from the other side's; then the selection.
+ */
 static void name_origin(const struct run *run, enum side side, struct buffer *out)
 {
     const struct word_list *selections = &run->arguments.options[OPTION_SELECT_OF_SIDE];
@@ -17,7 +19,7 @@ static void name_origin(const struct run *run, enum side side, struct buffer *ou
         buffer_puts(out, "standard input");
     else
         buffer_one_line(out, needs_folder ? path : file_base_name(path));
-    if (selections->count > 0) {
+    if (selections->count > 0 && strcasecmp(file_extension(path), "lut") != 0) {
         buffer_puts(out, ": ");
         buffer_one_line(out, selections->items[MIN((size_t)side, selections->count - 1)]);
     }

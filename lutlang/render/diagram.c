@@ -7,7 +7,8 @@
 
 /* The margin holds the indent, the row's name and the level's name. */
 enum { NAME_COLUMNS = 5, LEVEL_COLUMNS = 8, MARGIN = 2 + NAME_COLUMNS + LEVEL_COLUMNS + 1 };
-enum { MIN_CELLS = 8, MAX_CELLS = 512, SLICES_PER_CELL = 4 };
+enum { MIN_CELLS = 8, MAX_CELLS = 512, SLICES_PER_CELL = 4, MAX_EDGES_ABREAST = 3 };
+enum { SEVERAL = 2 };
 
 #define RED "\033[31m"
 #define YELLOW "\033[33m"
@@ -45,7 +46,7 @@ static const char *const utf8_glyphs[GLYPH_COUNT] = {" ", "─", "│", "┐", "
 struct cell_of_time {
     unsigned levels;
     unsigned changes; /* more than one cannot be drawn as edges */
-    unsigned from; /* the level before a single change */
+    unsigned from;    /* the level before a single change */
 };
 
 struct diagram {
@@ -74,13 +75,24 @@ static void fill_cells(const struct diagram *d, const struct profile *profile,
         const size_t last = cell_at(d, stretch->start + stretch->length, -1);
         for (size_t cell = first; cell <= MAX(first, last); cell++) {
             cells[cell].levels |= stretch->levels;
-            cells[cell].changes += stretch_is_mixed(stretch) ? 2 : 0;
+            cells[cell].changes += stretch_is_mixed(stretch) ? SEVERAL : 0;
         }
         if (i > 0 && !(stretch[-1].levels & stretch->levels)) {
-            cells[first].changes += stretch_is_mixed(&stretch[-1]) ? 2 : 1;
+            cells[first].changes += stretch_is_mixed(&stretch[-1]) ? SEVERAL : 1;
             cells[first].levels |= stretch[-1].levels;
             cells[first].from = stretch[-1].levels;
         }
+    }
+}
+
+/* Edges with no gap between them read as noise, and their pattern is only aliasing. */
+static void blur_crowded_edges(struct cell_of_time *cells, size_t width)
+{
+    for (size_t first = 0, end = 0; first < width; first = ++end) {
+        while (end < width && cells[end].changes > 0)
+            end++;
+        for (size_t i = first; end - first > MAX_EDGES_ABREAST && i < end; i++)
+            cells[i].changes = SEVERAL;
     }
 }
 
@@ -124,6 +136,7 @@ static void draw_row(struct diagram *d, int row)
     struct cell_of_time cells[MAX_CELLS] = {0};
     profile_row(d->compiled, row, d->axis, d->width * SLICES_PER_CELL, &profile);
     fill_cells(d, &profile, cells);
+    blur_crowded_edges(cells, d->width);
 
     unsigned played = 0;
     unsigned above = 0;
@@ -171,13 +184,13 @@ static void draw_numbers(const struct diagram *d, struct time_ticks ticks)
 
 void render_diagram(const struct compiled *compiled, struct text_style style, struct buffer *out)
 {
-    struct diagram d = {
-        .compiled = compiled,
-        .style = style,
-        .glyphs = style.has_utf8 ? utf8_glyphs : ascii_glyphs,
-        .axis = time_axis_for(&compiled, 1),
-        .width = CLAMP(style.columns, MARGIN + MIN_CELLS, MARGIN + MAX_CELLS) - MARGIN,
-        .out = out};
+    struct diagram d = {.compiled = compiled,
+                        .style = style,
+                        .glyphs = style.has_utf8 ? utf8_glyphs : ascii_glyphs,
+                        .axis = time_axis_for(&compiled, 1),
+                        .width =
+                            CLAMP(style.columns, MARGIN + MIN_CELLS, MARGIN + MAX_CELLS) - MARGIN,
+                        .out = out};
     if (time_of_waveform(d.axis, compiled) <= 0)
         return;
     for (row_set left = rows_worth_showing(compiled); left; left &= left - 1)
@@ -186,6 +199,6 @@ void render_diagram(const struct compiled *compiled, struct text_style style, st
     draw_ruler(&d, ticks);
     draw_numbers(&d, ticks);
     if (d.has_busy_cells)
-        buffer_printf(out, "  %s several changes in one column, among the levels marked\n",
+        buffer_printf(out, "  %s changes too fast to draw, among the levels marked\n",
                       d.glyphs[BUSY]);
 }

@@ -75,8 +75,8 @@ static void list_row(struct row_list *list, const struct compiled *item, int row
         if (strcmp(list->rows[i].name, name) == 0)
             return;
     if (list->count < MAX_ROWS)
-        list->rows[list->count++] = (struct named_row){
-            name, role && strcmp(role->name, name) == 0 ? role : NULL};
+        list->rows[list->count++] =
+            (struct named_row){name, role && strcmp(role->name, name) == 0 ? role : NULL};
 }
 
 /* The rows of one kind that any of a side's bands shows. That VCOM rests is worth seeing too. */

@@ -4,7 +4,7 @@
 #include "lutlang/render/plot_facet.h"
 #include "lutlang/render/plot_row.h"
 
-enum { TITLE_TEXT = 16, TITLE_HEIGHT = 40, SAMPLE_WIDTH = 28, SAMPLE_HEIGHT = 10, SAMPLE_GAP = 8 };
+enum { TITLE_TEXT = 16, TITLE_HEIGHT = 44, SAMPLE_WIDTH = 28, SAMPLE_HEIGHT = 10, SAMPLE_GAP = 8 };
 
 /* The picture's height is known only once its key is drawn, so the body is written first. */
 struct page {
@@ -100,9 +100,9 @@ static void draw_marks_used(struct page *page)
         const struct svg_paint *sample;
         const char *text;
     } notes[] = {
-        [MARK_REPEAT] = {NULL, "×n: a group that plays n times; the bracket spans them all."},
-        [MARK_PAIR] = {NULL, "A pair of phases with its own counter has the lower bracket, ×n, in "
-                             "the first pass of its group."},
+        [MARK_REPEAT] = {NULL, "×n over a group: it plays n times within the bracket."},
+        [MARK_PAIR] = {NULL, "×n over a pair of phases: its own counter, marked once however often "
+                             "its group plays."},
         [MARK_UNLABELLED] = {NULL, "Some brackets are too narrow for their counts; "
                                    "epdwave show lists them all."},
         [MARK_BUSY] = {&busy, "Changes too fast to draw; the block spans the values reached."},
@@ -136,7 +136,8 @@ static void describe(const struct page *page, struct buffer *title, struct buffe
 {
     const struct pairing *pairing = &page->layout.pairing;
     buffer_printf(description, "Each row's level and running impulse over time (%s), in %s.",
-                  time_axis_unit(page->layout.axis), count_label(pairing->facet_count, "band").text);
+                  time_axis_unit(page->layout.axis),
+                  count_label(pairing->facet_count, "band").text);
     for (size_t side = 0; side < pairing->side_count; side++) {
         const char *name = page->sides[side].items->waveform->name;
         buffer_printf(title, "%s%s", side == 0 ? "Waveform " : " and ", name);

@@ -27,8 +27,9 @@ static void draw_line(const struct curve *curve, size_t first, size_t end, struc
     points[count++] = joint(end < curve->count ? &segments[end] : NULL, segments[end - 1].to);
     points[count++] = (struct svg_point){segments[end - 1].to.x, curve->zero_y};
     if (curve->tint_opacity > 0)
-        svg_polygon(out, points, count,
-                    (struct svg_paint){.colour = curve->pen.colour, .opacity = curve->tint_opacity});
+        svg_polygon(
+            out, points, count,
+            (struct svg_paint){.colour = curve->pen.colour, .opacity = curve->tint_opacity});
     svg_polyline(out, points + 1, count - 2, curve->pen);
 }
 

@@ -4,8 +4,9 @@
 
 #include "lutlang/render/plot_layout.h"
 
-/* Two pixels are the least in which the edges of a phase can be told apart. */
-enum { SLICE_WIDTH = 2, MAX_SEGMENTS = 2 * (MAX_FACET_WIDTH / SLICE_WIDTH) + 4 };
+/* The least width in which a phase's edges stay apart; an overlay's broad pen needs more. */
+enum { SLICE_WIDTH = 2, OVERLAY_SLICE_WIDTH = 5 };
+enum { MAX_SEGMENTS = 2 * (MAX_FACET_WIDTH / SLICE_WIDTH) + 4 };
 
 struct segment {
     enum { SEGMENT_GAP, SEGMENT_LINE, SEGMENT_BLOCK } form;

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { LINES_PER_SIDE = 2, SCALE_GAP = 6, TICK_LENGTH = 4, DIGIT_WIDTH = 7, TEXT_DROP = 3 };
+enum { LINES_PER_SIDE = 2, SCALE_GAP = 6, TICK_LENGTH = 4, DIGIT_WIDTH = 7 };
 
 static const struct svg_pen grid_pen = {SVG_GRID, 1, NULL};
 static const struct svg_pen rule_pen = {SVG_RULE, 1, NULL};
@@ -27,15 +27,38 @@ static struct label rail_label(const struct compiled *item, enum setting rail)
                         listing == CODE_UNKNOWN ? "unknown" : volts_label(mv).text);
 }
 
-static void add_rails_played(const struct compiled *item, struct buffer *out)
+/* The rails that play: those that the source gives, or with `by_default` those that it does not. */
+static void list_rails(const struct compiled *item, bool by_default, struct buffer *out)
 {
     const struct table_format *format = item->target.chip->format;
     unsigned levels = 0;
     for (int row = 0; row < format->row_count; row++)
         levels |= row_levels_played(format, item->schedule.rows[row]);
     for (enum setting rail = SETTING_VSH; rail <= SETTING_VSL2; rail++)
-        if (rail_is_used(rail, levels))
+        if (rail_is_used(rail, levels) &&
+            (item->waveform->settings[rail].form == VALUE_ABSENT) == by_default)
             buffer_list_item(out, rail_label(item, rail).text);
+}
+
+/* A driver's table often comes without rails or rate, and the scales then rest on defaults. */
+static void add_settings(const struct compiled *item, struct buffer *out)
+{
+    struct buffer defaults = {0};
+    list_rails(item, false, out);
+    list_rails(item, true, &defaults);
+    if (item->waveform->settings[SETTING_RATE].form == VALUE_ABSENT)
+        buffer_list_item(
+            &defaults,
+            code_label(item->target, SETTING_RATE, item->schedule.codes[SETTING_RATE]).text);
+    if (defaults.length > 0)
+        buffer_printf(out, "%sby default %s", out->length > 0 ? "; " : "", defaults.data);
+    out->failed |= defaults.failed;
+    buffer_free(&defaults);
+}
+
+static bool is_same_band(struct band a, struct band b)
+{
+    return a.given == b.given && a.lower_mc == b.lower_mc && a.upper_mc == b.upper_mc;
 }
 
 static void draw_figures(struct canvas *canvas, size_t side, struct svg_point at)
@@ -43,16 +66,17 @@ static void draw_figures(struct canvas *canvas, size_t side, struct svg_point at
     const struct compiled *item = canvas->facet->items[side];
     const struct side_style *style = side_style(canvas->layout, side);
     const struct svg_font font = {NORMAL_TEXT, style->text_colour,
-                                  .max_width = canvas->layout->facet_width + RIGHT_GUTTER -
-                                               PAGE_MARGIN};
+                                  .max_width =
+                                      canvas->layout->facet_width + RIGHT_GUTTER - PAGE_MARGIN};
     struct buffer timing = {0};
     struct buffer rails = {0};
     buffer_printf(&timing, "%s%s", style->letter, *style->letter ? ": " : "");
-    if (item && *style->letter && item->waveform->band.given)
+    if (item && item->waveform->band.given &&
+        !is_same_band(item->waveform->band, canvas->facet->band))
         buffer_printf(&timing, "%s, ", band_label(&item->waveform->band).text);
     if (item) {
         summary_timing(item, &timing);
-        add_rails_played(item, &rails);
+        add_settings(item, &rails);
     }
     buffer_puts(&timing, item ? "" : "no band at these temperatures");
     svg_text(canvas->out, at, font, buffer_text(&timing));

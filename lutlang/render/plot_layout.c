@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { LEVELS_HEIGHT = 48, FLAT_HEIGHT = 18, IMPULSE_HEIGHT = 28, IMPULSE_GAP = 14, LANE_GAP = 10 };
+enum { LEVELS_HEIGHT = 48, FLAT_HEIGHT = 18, IMPULSE_HEIGHT = 32, IMPULSE_GAP = 18, LANE_GAP = 10 };
 
 /* The scale of the impulse ends on a multiple of a step that is at most this much finer. */
 enum { IMPULSE_SCALE_STEPS = 10 };
@@ -37,6 +37,14 @@ static int32_t row_peak_mv(const struct compiled *item, int row)
     return peak_mv;
 }
 
+static bool row_has_impulse(const struct compiled *item, int row)
+{
+    const struct table_format *format = item->target.chip->format;
+    const int vcom = format_row_of_kind(format, ROW_VCOM);
+    return format->rows[row].kind == ROW_SOURCE &&
+           (row_is_active(item, row) || (vcom != NO_ROW && row_is_active(item, vcom)));
+}
+
 static double row_peak_impulse(const struct plot_layout *layout, const struct compiled *item,
                                int row)
 {
@@ -60,8 +68,10 @@ static void survey_row(struct plot_layout *layout, size_t lane, const struct fac
         return;
     const int32_t peak_mv = row_peak_mv(item, row);
     layout->peak_mv = MAX(layout->peak_mv, peak_mv);
-    if (layout->pairing.lanes[lane].kind == ROW_SOURCE)
+    if (row_has_impulse(item, row)) {
         layout->peak_impulse = fmax(layout->peak_impulse, row_peak_impulse(layout, item, row));
+        layout->lanes[lane].has_impulse = true;
+    }
     layout->lanes[lane].is_active |= row_is_active(item, row);
     for (enum counter counter = 0; counter < COUNTER_KINDS; counter++)
         layout->lanes[lane].has_tier[side][counter] |= row_has_repeats(item, row, counter);
@@ -76,16 +86,16 @@ static double place_lane(struct lane_layout *lane, enum row_kind kind, double to
         for (enum counter counter = 0; counter < COUNTER_KINDS; counter++)
             lane->levels_top += lane->has_tier[side][counter] ? TIER_HEIGHT : 0;
     lane->levels_height = lane->is_active && kind != ROW_XON ? LEVELS_HEIGHT : FLAT_HEIGHT;
-    lane->impulse_height = kind == ROW_SOURCE ? IMPULSE_HEIGHT : 0;
+    lane->impulse_height = lane->has_impulse ? IMPULSE_HEIGHT : 0;
     lane->impulse_top =
-        lane->levels_top + lane->levels_height + (kind == ROW_SOURCE ? IMPULSE_GAP : 0);
+        lane->levels_top + lane->levels_height + (lane->has_impulse ? IMPULSE_GAP : 0);
     return lane->impulse_top + lane->impulse_height + LANE_GAP;
 }
 
 /* More than three facets abreast would be too small on a page, so they wrap. */
 static void place_facets(struct plot_layout *layout)
 {
-    static const double widths[] = {MAX_FACET_WIDTH, 440, 340};
+    static const double widths[] = {MAX_FACET_WIDTH, 440, 320};
     const size_t count = layout->pairing.facet_count;
     layout->facets_across = count == 4 ? 2 : CLAMP(count, 1, COUNT_OF(widths));
     layout->facet_width = widths[layout->facets_across - 1];

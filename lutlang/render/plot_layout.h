@@ -8,11 +8,12 @@
 
 enum {
     PAGE_MARGIN = 16,
-    LEFT_GUTTER = 140,  /* for the rows' names and the scales */
-    RIGHT_GUTTER = 108, /* after each facet, for the net impulse */
+    LEFT_GUTTER = 148,  /* for the rows' names and the scales */
+    RIGHT_GUTTER = 124, /* after each facet, for the net impulse */
     MAX_FACET_WIDTH = 680,
     LINE_HEIGHT = 15,
     TIER_HEIGHT = 17,
+    TEXT_DROP = 3, /* from the middle of a line of text to its baseline */
     SMALL_TEXT = 10,
     NORMAL_TEXT = 11,
     LARGE_TEXT = 13,
@@ -22,7 +23,8 @@ enum counter { COUNTER_GROUP, COUNTER_PAIR, COUNTER_KINDS };
 
 /* From the top: a tier of brackets for each kind of counter in use, the levels, the impulse. */
 struct lane_layout {
-    bool is_active;
+    bool is_active;   /* its row leaves its resting level */
+    bool has_impulse; /* its row or VCOM does, and it is a source row */
     bool has_tier[PLOT_MAX_SIDES][COUNTER_KINDS];
     double top, levels_top, levels_height, impulse_top, impulse_height; /* from the first lane */
 };

@@ -8,7 +8,7 @@
 enum { BASELINE = 7, BAR = 10, FOOT = 14, LABEL_GAP = 2 };
 
 struct repeat {
-    double start, end, group_end;
+    double start, end, group_start, group_end;
     unsigned passes;
 };
 
@@ -26,7 +26,8 @@ static void add_pairs(struct repeats *repeats, const struct group *group, struct
         const double end =
             start + frame * passes * (group->frames[2 * pair] + group->frames[2 * pair + 1]);
         if (passes > 1 && end > start)
-            repeats->items[repeats->count++] = (struct repeat){start, end, whole.end, passes};
+            repeats->items[repeats->count++] =
+                (struct repeat){start, end, whole.start, whole.end, passes};
         start = end;
     }
 }
@@ -42,7 +43,7 @@ static struct repeats find_repeats(const struct compiled *item, int row, enum co
     for (const struct group *group = groups; group < groups + played; group++) {
         const double frame = time_of_frame(axis, item->target, group->rate_code);
         const double end = start + frame * (double)group_frames(format, group);
-        const struct repeat whole = {start, end, end, group->passes};
+        const struct repeat whole = {start, end, start, end, group->passes};
         if (end > start && counter == COUNTER_GROUP && group->passes > 1)
             repeats.items[repeats.count++] = whole;
         if (end > start && counter == COUNTER_PAIR && format->max_pair_passes > 0)
@@ -76,8 +77,12 @@ static void draw_count(struct canvas *canvas, size_t side, const struct repeat *
     const struct svg_font font = {SMALL_TEXT, style->text_colour, .anchor = SVG_MIDDLE};
     const struct label count = label_printf("%s×%u", style->prefix, repeat->passes);
     const double half = svg_text_width(font, count.text) / 2;
-    const double x = fmax(canvas_x(canvas, (repeat->start + repeat->end) / 2), *free_x + half);
-    if (x > canvas_x(canvas, repeat->group_end) && x > canvas->origin.x + half) {
+    const double left = canvas_x(canvas, repeat->group_start);
+    const double right = canvas_x(canvas, repeat->group_end);
+    const double middle = canvas_x(canvas, (repeat->start + repeat->end) / 2);
+    const double within_group = fmax(middle, fmin(left + half, (left + right) / 2));
+    const double x = fmax(within_group, *free_x + half);
+    if (x > right && x > canvas->origin.x + half) {
         canvas->marks |= BIT(MARK_UNLABELLED);
         return;
     }

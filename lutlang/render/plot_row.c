@@ -89,7 +89,8 @@ static struct segment impulse_segment(const struct row_view *view, const struct 
                     impulse_y(view, stretch->before + stretch->lowest));
     block.form = SEGMENT_BLOCK;
     const double height = block.to.y - block.from.y;
-    const double ripple = stretch_is_mixed(stretch) ? height : height - fabs(line.to.y - line.from.y);
+    const double ripple =
+        stretch_is_mixed(stretch) ? height : height - fabs(line.to.y - line.from.y);
     return ripple > visible_ripple_px ? block : line;
 }
 
@@ -123,7 +124,7 @@ static void label_shade(const struct row_view *view, struct svg_box box, unsigne
         label_printf("%s%s%s", view->style->prefix, name, floats ? "" : " unknown"),
         label_printf("%s%s", view->style->prefix, floats ? "Z" : "?")};
     const struct svg_point at = {box.x + box.width / 2,
-                                 box.y + box.height / 4 * (double)(1 + 2 * view->side) + 3};
+                                 box.y + box.height / 4 * (double)(1 + 2 * view->side) + TEXT_DROP};
     for (size_t i = 0; i < COUNT_OF(wordings); i++) {
         if (svg_text_width(font, wordings[i].text) < box.width) {
             svg_text(view->canvas->out, at, font, wordings[i].text);
@@ -185,14 +186,16 @@ static void draw_net(const struct row_view *view)
     const struct label net = plot_impulse_label(layout->axis, last.before + last.net);
     const bool is_alone = layout->pairing.side_count == 1;
     const double line = is_alone ? 0 : (double)view->side - 0.5;
+    const double zero_y =
+        view->lane->impulse_height > 0 ? impulse_y(view, 0) : view->level_y[LEVEL_REST];
     const struct svg_point at = {canvas_x(view->canvas, layout->axis.length) + NET_INDENT,
-                                 impulse_y(view, 0) + 4 + line * LINE_HEIGHT};
+                                 zero_y + TEXT_DROP + line * LINE_HEIGHT};
     svg_group(view->canvas->out, "part", "net");
-    svg_text(view->canvas->out, at,
-             (struct svg_font){.size = NORMAL_TEXT, .colour = view->style->text_colour},
-             label_printf("%s%s", is_alone ? "net " : view->style->prefix,
-                          last.impulse_is_known ? net.text : "unknown")
-                 .text);
+    svg_text(
+        view->canvas->out, at,
+        (struct svg_font){.size = NORMAL_TEXT, .colour = view->style->text_colour},
+        label_printf("%snet %s", view->style->prefix, last.impulse_is_known ? net.text : "unknown")
+            .text);
     svg_group_end(view->canvas->out);
 }
 
@@ -204,14 +207,15 @@ void draw_plot_row(struct canvas *canvas, size_t lane, size_t side, int row)
                             .style = side_style(layout, side),
                             .side = side,
                             .kind = layout->pairing.lanes[lane].kind};
+    const size_t slice_width = layout->pairing.side_count > 1 ? OVERLAY_SLICE_WIDTH : SLICE_WIDTH;
     profile_row(canvas->facet->items[side], row, layout->axis,
-                (size_t)layout->facet_width / SLICE_WIDTH, &view.profile);
+                (size_t)layout->facet_width / slice_width, &view.profile);
     place_levels(&view);
     draw_shades(&view, MARK_FLOAT, BIT(LEVEL_FLOAT));
     draw_shades(&view, MARK_UNKNOWN, view.unknown_levels);
     draw_part(&view, "levels", view.style->level_pen, view.level_y[LEVEL_REST], level_segment);
-    if (view.kind != ROW_SOURCE)
-        return;
-    draw_part(&view, "impulse", view.style->impulse_pen, impulse_y(&view, 0), impulse_segment);
-    draw_net(&view);
+    if (view.lane->impulse_height > 0)
+        draw_part(&view, "impulse", view.style->impulse_pen, impulse_y(&view, 0), impulse_segment);
+    if (view.kind == ROW_SOURCE)
+        draw_net(&view);
 }

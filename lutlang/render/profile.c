@@ -4,11 +4,11 @@
 
 #include <math.h>
 
-/* A lap that has not closed after this many spans is given up, and another is started. */
-enum { MAX_LAP_SPANS = 6 };
+/* A lap that has not closed after this many spans is given up for one that may be twice as long. */
+enum { SHORTEST_LAP_SPANS = 2 };
 
 /* Rounding leaves less than this between the end of a row and the end of its waveform. */
-static const double negligible_time = 0.01;
+static const double negligible_ms = 0.01, negligible_share = 1e-9;
 
 /*
  * Nested counters play millions of spans. A lap is what has played since some earlier point; once
@@ -17,7 +17,7 @@ static const double negligible_time = 0.01;
 struct lap {
     struct pixel_cursor from;
     struct stretch played;
-    uint32_t frames, spans;
+    uint32_t frames, spans, max_spans;
 };
 
 struct walk {
@@ -81,12 +81,17 @@ static struct stretch stretch_of(const struct walk *walk, const struct pixel_spa
                             .impulse_is_known = span->is_known};
 }
 
-/* How many more times a row will do just what it did between `from` and `now`. */
+static bool is_in_same_pair(const struct row_cursor *a, const struct row_cursor *b)
+{
+    return a->group == b->group && a->pass == b->pass && a->phase / 2 == b->phase / 2;
+}
+
+/* How many more times a row will do just what it did, within one pair, from `from` to `now`. */
 static uint32_t laps_left(const struct row_cursor *from, const struct span *from_left,
                           const struct row_cursor *now, const struct span *now_left,
                           uint32_t lap_frames)
 {
-    if (now->group != from->group || now->pass != from->pass || now->phase != from->phase)
+    if (now->phase != from->phase)
         return 0;
     const uint32_t pair_passes = (uint32_t)(now->pair_pass - from->pair_pass);
     if (pair_passes == 0) /* It has held one level, or it had ended. */
@@ -104,7 +109,8 @@ static void skip_row(const struct row_cursor *from, struct row_cursor *now, stru
 {
     if (now->pair_pass == from->pair_pass)
         now_left->frames -= MIN(now_left->frames, laps * lap_frames);
-    now->pair_pass = (uint16_t)(now->pair_pass + laps * (uint32_t)(now->pair_pass - from->pair_pass));
+    now->pair_pass =
+        (uint16_t)(now->pair_pass + laps * (uint32_t)(now->pair_pass - from->pair_pass));
 }
 
 /* Takes in one stride as many laps as are certain and stay under a slice. */
@@ -117,6 +123,8 @@ static bool skip_laps(struct walk *walk)
         laps_left(&from->source, &from->source_left, &now->source, &now->source_left, lap->frames);
     const uint32_t vcom_laps =
         laps_left(&from->vcom, &from->vcom_left, &now->vcom, &now->vcom_left, lap->frames);
+    if (source_laps == 0 || vcom_laps == 0)
+        return false;
     const double laps_in_slice = ceil(walk->slice / lap->played.length) - 1;
     const uint32_t laps = (uint32_t)fmin(MIN(source_laps, vcom_laps), laps_in_slice);
     if (laps == 0)
@@ -127,9 +135,24 @@ static bool skip_laps(struct walk *walk)
     return true;
 }
 
-static void start_lap(struct walk *walk)
+static void start_lap(struct walk *walk, uint32_t max_spans)
 {
-    walk->lap = (struct lap){.from = walk->cursor, .played.impulse_is_known = true};
+    walk->lap =
+        (struct lap){.from = walk->cursor, .played.impulse_is_known = true, .max_spans = max_spans};
+}
+
+static void take_span(struct walk *walk, const struct pixel_span *span)
+{
+    struct lap *lap = &walk->lap;
+    const struct stretch stretch = stretch_of(walk, span);
+    append(walk, stretch);
+    extend(&lap->played, &stretch);
+    lap->frames += span->frames;
+    if (!is_in_same_pair(&lap->from.source, &walk->cursor.source) ||
+        !is_in_same_pair(&lap->from.vcom, &walk->cursor.vcom) || skip_laps(walk))
+        start_lap(walk, SHORTEST_LAP_SPANS);
+    else if (++lap->spans == lap->max_spans)
+        start_lap(walk, 2 * lap->max_spans);
 }
 
 static void rest_to_end(struct walk *walk)
@@ -137,7 +160,7 @@ static void rest_to_end(struct walk *walk)
     double left = time_of_waveform(walk->axis, walk->compiled);
     for (size_t i = 0; i < walk->profile->count; i++)
         left -= walk->profile->stretches[i].length;
-    if (left > negligible_time + walk->axis.length * 1e-9)
+    if (left > negligible_ms + walk->axis.length * negligible_share)
         append(walk, (struct stretch){
                          .length = left, .levels = BIT(LEVEL_REST), .impulse_is_known = true});
 }
@@ -153,15 +176,9 @@ void profile_row(const struct compiled *compiled, int row, struct time_axis axis
                         .cursor = pixel_cursor_start(chip, &compiled->schedule, row),
                         .profile = out};
     out->count = 0;
-    start_lap(&walk);
-    for (struct pixel_span span; pixel_next(&walk.cursor, &span);) {
-        const struct stretch stretch = stretch_of(&walk, &span);
-        append(&walk, stretch);
-        extend(&walk.lap.played, &stretch);
-        walk.lap.frames += span.frames;
-        if (skip_laps(&walk) || ++walk.lap.spans == MAX_LAP_SPANS)
-            start_lap(&walk);
-    }
+    start_lap(&walk, SHORTEST_LAP_SPANS);
+    for (struct pixel_span span; pixel_next(&walk.cursor, &span);)
+        take_span(&walk, &span);
     rest_to_end(&walk);
 }
 
