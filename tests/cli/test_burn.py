@@ -51,7 +51,7 @@ class Otp(Burning):
                     times.append(played["measured_ms"])
                     self.assert_same_picture(self.glass(), picture)
                     self.assert_left_safe()
-            self.assertGreater(times[0], times[1] + 1000)
+            self.assertGreater(times[0], times[1] + 500)
 
     def test_a_unit_that_matches_is_not_burnt_again(self):
         for panel in TARGETS:
@@ -156,10 +156,12 @@ class Otp(Burning):
             self.assertEqual((again["result"], again["vcom_v"]), ("matches", -1.4))
 
     def test_the_wrong_layout_shows_in_a_refresh_from_the_store(self):
-        self.new_unit("htew027c44", "--blank", "--layout", "hex")
+        """Only the time gives it away, and a misread table can last as long as the right one."""
         burn = [shipped("htew027c44"), "--layout", "decimal", "--vcom", "-1V", *DEVICE, "--yes"]
-        self.epdwave("otp", "burn", *burn)
-        self.epdwave("upload", shipped("htew027c44"), "--stored", *DEVICE, status=1)
+        for temperature in ("5C", "15C", "25C"):
+            self.new_unit("htew027c44", "--blank", "--layout", "hex", "-t", temperature)
+            self.epdwave("otp", "burn", *burn)
+            self.epdwave("upload", shipped("htew027c44"), "--stored", *DEVICE, status=1)
 
     def test_the_user_id_is_burnt_once(self):
         self.new_unit(SSD_PANEL, "--blank")

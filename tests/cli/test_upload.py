@@ -66,12 +66,13 @@ class Upload(Case):
         self.assertIn("does not drive it", done.stderr)
 
     def test_the_sensed_temperature_picks_the_band(self):
-        # Six pulses and one frame, at 50 Hz.
-        for degrees, pulse_ms in ((10, 500), (10.5, 400), (-0.5, 500), (50, 300)):
+        # Two pulses, the shakes and one frame, at 50 Hz.
+        cold, cool, room = 2 * 400 + 8 * 200, 2 * 360 + 6 * 240, 2 * 300 + 4 * 300
+        for degrees, drive_ms in ((10, cold), (10.5, cool), (-0.5, cold), (50, room)):
             device = self.new_unit(SSD_PANEL, "-t", f"{degrees}C")
             report = self.report("upload", "upload", shipped(SSD_PANEL), "-d", device)
             self.assertEqual(report["temperature_c"], degrees)
-            self.assertEqual(report["waveform"]["duration_ms"], 6 * pulse_ms + 20)
+            self.assertEqual(report["waveform"]["duration_ms"], drive_ms + 20)
 
     def test_a_temperature_without_a_band_is_refused(self):
         for panel in (SSD_PANEL, "htew027w3", "uc8159-5in83"):
