@@ -7,6 +7,7 @@
 #include "tools/link_options.h"
 #include "tools/output.h"
 #include "tools/prompt.h"
+#include "tools/terminal.h"
 #include "tools/verdict.h"
 
 #include <stdlib.h>
@@ -159,17 +160,13 @@ static void run_round(struct line *line)
     output_flush_messages(&line->run->diags);
 }
 
-static bool wants_colour(void)
-{
-    return isatty(STDOUT_FILENO) && !getenv("NO_COLOR");
-}
-
 static enum status run_once(struct line *line)
 {
     struct run *run = line->run;
     run_round(line);
     if (!run_option(run, OPTION_JSON)) {
-        verdict_print(line->fixtures, line->count, wants_colour(), &run->output);
+        verdict_print(line->fixtures, line->count, terminal_allows_colour(STDOUT_FILENO),
+                      &run->output);
         return line->outcome;
     }
     struct json_writer json;
@@ -208,7 +205,8 @@ static enum status run_batch(struct line *line)
     struct run *run = line->run;
     while (await_units(line)) {
         run_round(line);
-        verdict_print(line->fixtures, line->count, wants_colour(), &run->output);
+        verdict_print(line->fixtures, line->count, terminal_allows_colour(STDOUT_FILENO),
+                      &run->output);
         buffer_printf(
             &run->output, "Yield: %zu of %zu, %s\n\n", line->passed, line->tried,
             number_label(100.0 * (double)line->passed / (double)line->tried, 1, " %").text);
