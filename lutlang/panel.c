@@ -76,6 +76,21 @@ static void read_measured_rates(struct json_reader *json, const cJSON *list, str
     }
 }
 
+static void read_rates_origin(struct json_reader *json, const cJSON *item, struct panel *panel)
+{
+    static const char *const keys[] = {"device", "emulated", "temperature_c", NULL};
+    const cJSON *origin = json_object(json, item, keys);
+    const cJSON *emulated = json_optional(origin, "emulated");
+    const cJSON *temperature = json_optional(origin, "temperature_c");
+    json_string(json, json_optional(origin, "device"));
+    json_milli(json, cJSON_IsNull(temperature) ? NULL : temperature, -128, 128);
+    panel->rates_are_emulated = json_bool(json, emulated);
+    if (panel->rates_are_emulated)
+        diag_add(json->diags, SEVERITY_WARNING, json_place(json, emulated),
+                 "this panel's rates were timed on the emulator, which guesses those that are "
+                 "unpublished; do not use them for real glass");
+}
+
 /* Init bytes set registers. What else they could do is the driver's to decide, or is forever. */
 static void check_init_step(struct json_reader *json, const cJSON *item, const struct chip *chip,
                             const struct trace_step *step)
@@ -133,12 +148,12 @@ static void read_name(struct json_reader *json, const cJSON *item, struct arena 
 
 static void read_panel(struct json_reader *json, struct arena *arena, struct panel *panel)
 {
-    static const char *const keys[] = {"schema",      "$schema",        "name",
-                                       "description", "evidence",       "chip",
-                                       "width",       "height",         "ink",
-                                       "rate_hz",     "rails_v",        "limits",
-                                       "init",        "measured_rates", "min_refresh_interval_s",
-                                       NULL};
+    static const char *const keys[] = {
+        "schema",   "$schema",        "name",        "description",
+        "evidence", "chip",           "width",       "height",
+        "ink",      "rate_hz",        "rails_v",     "limits",
+        "init",     "measured_rates", "measured_on", "min_refresh_interval_s",
+        NULL};
     static const char *const inks[] = {"bw", "bwr", NULL};
     const cJSON *root = json_object(json, json->root, keys);
 
@@ -165,6 +180,7 @@ static void read_panel(struct json_reader *json, struct arena *arena, struct pan
     panel->height =
         (uint16_t)json_integer(json, json_required(json, root, "height"), 1, panel->chip->gates);
     read_measured_rates(json, json_optional(root, "measured_rates"), panel);
+    read_rates_origin(json, json_optional(root, "measured_on"), panel);
     read_defaults(json, root, panel);
     read_init(json, json_optional(root, "init"), arena, panel);
 }

@@ -7,7 +7,7 @@
 #include "lutlang/chips/chip.h"
 #include "lutlang/formats/trace.h"
 
-enum { PANEL_FORMAT_VERSION = 1, MAX_MEASURED_RATES = 64 };
+enum { PANEL_FORMAT_VERSION = 1, MAX_MEASURED_RATES = 256 };
 
 /* A frame rate that someone timed on this panel. It overrides the chip's figure for the code. */
 struct measured_rate {
@@ -28,6 +28,7 @@ struct panel {
     struct trace init;
     struct measured_rate rates[MAX_MEASURED_RATES];
     size_t rate_count;
+    bool rates_are_emulated;
 };
 
 /* What a waveform is compiled for. `panel` is NULL when only a chip was named. */

@@ -19,9 +19,10 @@ static int likeness(const struct source *source, const struct panel *panel)
     return score;
 }
 
-enum status build_shipped(struct build *build, const struct panel *panel, bool first_only,
-                          struct diags *diags)
+enum status build_shipped_with(struct build *build, const struct build_options *options,
+                               struct diags *diags)
 {
+    const struct panel *panel = options->panel;
     const struct source *best = NULL;
     int best_score = 0;
     for (const struct source *source = embedded_waveforms; source->name; source++) {
@@ -34,7 +35,14 @@ enum status build_shipped(struct build *build, const struct panel *panel, bool f
     if (!best)
         return FAIL(diags, ST_INPUT, "no waveform is shipped for the %s; name a source",
                     panel->chip->name);
-    const struct build_options options = {.panel = panel, .first_only = first_only};
-    return build_text(build, label_printf("waveforms/%s.lut", best->name).text, best->text,
-                      &options, diags);
+
+    return build_text(build, label_printf("waveforms/%s.lut", best->name).text, best->text, options,
+                      diags);
+}
+
+enum status build_shipped(struct build *build, const struct panel *panel, bool first_only,
+                          struct diags *diags)
+{
+    return build_shipped_with(
+        build, &(struct build_options){.panel = panel, .first_only = first_only}, diags);
 }

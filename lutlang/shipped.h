@@ -7,4 +7,8 @@
 enum status build_shipped(struct build *build, const struct panel *panel, bool first_only,
                           struct diags *diags);
 
+/* The same for `options->panel`. */
+enum status build_shipped_with(struct build *build, const struct build_options *options,
+                               struct diags *diags);
+
 #endif

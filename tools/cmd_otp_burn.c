@@ -32,7 +32,7 @@ static enum status read_source(struct burn *burn, enum checking checking)
     struct run *run = burn->run;
     struct assembly assembly;
     struct build_options options = read_build_options_but_vcom(run);
-    options.fallback_panel = burn->device.unit ? burn->device.unit->panel : NULL;
+    options.fallback_panel = device_own_panel(&burn->device);
     TRY(image_from_source(run, options, checking, &burn->build, &assembly));
     burn->panel = burn->build.target.panel;
     burn->job.image = assembly.image;

@@ -1,7 +1,7 @@
-#include "lutlang/syntax/expression.h"
 #include "programmer/jobs/replay.h"
 #include "tools/device.h"
 #include "tools/output.h"
+#include "tools/values.h"
 
 #include <math.h>
 
@@ -58,16 +58,6 @@ static void print_json(struct run *run, const struct replay *replay)
     json_end(&json, &run->output);
 }
 
-static enum status read_timeout(struct run *run, uint32_t *timeout_ms)
-{
-    const char *text = run_option(run, OPTION_TIMEOUT);
-    int32_t ms = DEFAULT_REPLAY_WAIT_MS;
-    if (text)
-        TRY(parse_milli(option_name(OPTION_TIMEOUT), text, DIMENSION_DURATION, &ms, &run->diags));
-    *timeout_ms = (uint32_t)ms;
-    return ms > 0 ? ST_OK : FAIL(&run->diags, ST_INPUT, "--timeout takes a time of 1ms or more");
-}
-
 static enum status replay_file(struct run *run, struct replay *replay)
 {
     const struct panel *panel;
@@ -78,7 +68,8 @@ static enum status replay_file(struct run *run, struct replay *replay)
         return FAIL(&run->diags, ST_INPUT, "%s holds no steps", run_operand(run, 0));
     replay->request.trace = &replay->trace;
     replay->request.may_burn = run_option(run, OPTION_YES) != NULL;
-    TRY(read_timeout(run, &replay->request.wait_timeout_ms));
+    replay->request.wait_timeout_ms = DEFAULT_REPLAY_WAIT_MS;
+    TRY(read_milliseconds(run, OPTION_TIMEOUT, 1, &replay->request.wait_timeout_ms));
     TRY(replay_check(panel->chip, &replay->request, &run->diags));
     TRY(device_run(run, &replay->device, panel, replay_job, replay));
     (run_option(run, OPTION_JSON) ? print_json : print_report)(run, replay);

@@ -1,10 +1,9 @@
 #include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
 #include "lutlang/chips/settings.h"
-#include "programmer/emulator/ink.h"
 #include "programmer/emulator/store.h"
 #include "programmer/emulator/unit_file.h"
-#include "programmer/picture/picture.h"
+#include "programmer/emulator/unit_picture.h"
 #include "tools/link_options.h"
 #include "tools/output.h"
 #include "tools/source_options.h"
@@ -108,19 +107,11 @@ static enum status run_new(struct run *run)
 static enum status run_image(struct run *run)
 {
     struct unit *unit;
-    struct picture picture;
     TRY(output_check_binary(run));
     TRY(unit_load(run_operand(run, 0), &unit, &run->diags));
-    enum status status =
-        picture_new(unit->panel->width, unit->panel->height, &picture, &run->diags);
-    if (status == ST_OK) {
-        ink_render(unit, (uint8_t *)picture.pixels);
-        status = picture_encode_png(&picture, &run->output, &run->diags);
-        diag_add(
-            &run->diags, SEVERITY_NOTE, NOWHERE,
-            "the picture is an estimate from a simple ink model, not a prediction for real glass");
-    }
-    picture_free(&picture);
+    const enum status status = unit_encode_png(unit, &run->output, &run->diags);
+    diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+             "the picture is an estimate from a simple ink model, not a prediction for real glass");
     unit_free(unit);
     return status;
 }

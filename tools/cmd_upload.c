@@ -1,12 +1,10 @@
 #include "lutlang/formats/summary.h"
-#include "programmer/jobs/upload.h"
-#include "programmer/picture/frame.h"
 #include "tools/device.h"
 #include "tools/output.h"
+#include "tools/picture_options.h"
 #include "tools/source_options.h"
 
 #include <math.h>
-#include <string.h>
 
 struct upload {
     struct device device;
@@ -27,22 +25,18 @@ static enum status make_frames(struct run *run, struct upload *upload)
     const struct waveform *waveform = upload->build.items[0].waveform;
     const char *pattern = run_option(run, OPTION_PATTERN);
     const char *old = run_option(run, OPTION_OLD);
-    int rotation = ROTATE_AUTO;
-    int scaling = SCALE_CONTAIN;
+    struct frame_request request;
     if (pattern && run_option(run, OPTION_IMAGE))
         return FAIL(&run->diags, ST_INPUT, "give --image or --pattern, not both");
-    TRY(option_choice(&run->arguments, OPTION_ROTATE, rotation_names, &rotation, &run->diags));
-    TRY(option_choice(&run->arguments, OPTION_FIT, scaling_names, &scaling, &run->diags));
-
-    struct frame_request request = {run_option(run, OPTION_IMAGE), pattern ? pattern : "card",
-                                    (enum rotation)rotation, (enum scaling)scaling,
-                                    !run_option(run, OPTION_NO_DITHER)};
+    TRY(read_placing(run, &request));
+    request.png_path = run_option(run, OPTION_IMAGE);
+    request.pattern = pattern ? pattern : "card";
     TRY(frame_make(&request, panel, waveform->mode, &run->arena, &upload->request.new_frame,
                    &run->diags));
     if (!old && waveform->update == UPDATE_PARTIAL)
         diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
                  "this partial update takes the glass to be white; --old says what it shows");
-    request.png_path = old && strpbrk(old, "./") ? old : NULL;
+    request.png_path = old && picture_name_is_path(old) ? old : NULL;
     request.pattern = old ? old : "white";
     return frame_make(&request, panel, waveform->mode, &run->arena, &upload->request.old_frame,
                       &run->diags);
@@ -52,13 +46,7 @@ static enum status build_for_panel(struct run *run, struct upload *upload)
 {
     struct build_options options;
     TRY(read_build_options(run, &options));
-    options.first_only = true;
-    options.fallback_panel = upload->device.unit ? upload->device.unit->panel : NULL;
-    TRY(build_file(&upload->build, run_operand(run, 0), &options, &run->diags));
-    if (!upload->build.target.panel)
-        return FAIL(&run->diags, ST_INPUT,
-                    "%s names only a chip, and an upload needs the panel's size: give --panel",
-                    upload->build.source->name);
+    TRY(device_build_source(run, &upload->device, options, &upload->build));
     return enforce_checks(run, &upload->build);
 }
 
@@ -119,18 +107,7 @@ static enum status upload_file(struct run *run, struct upload *upload)
 {
     TRY(device_prepare(run, &upload->device));
     TRY(build_for_panel(run, upload));
-    upload->request.build = &upload->build;
-    upload->request.has_temperature = run_option(run, OPTION_TEMPERATURE) != NULL;
-    upload->request.origin = run_option(run, OPTION_STORED) ? FROM_STORE : FROM_REGISTERS;
-    if (upload->request.origin == FROM_STORE && upload->request.has_temperature)
-        return FAIL(&run->diags, ST_INPUT,
-                    "with --stored the chip picks the band by its own sensor, so -t has no effect");
-    TRY(read_temperature(run, &upload->request.temperature_mc));
-    if (upload->request.has_temperature &&
-        !build_band_at(&upload->build, upload->request.temperature_mc)) {
-        build_report_no_band(&upload->build, upload->request.temperature_mc, &run->diags);
-        return ST_INPUT;
-    }
+    TRY(read_upload_options(run, &upload->build, &upload->request));
     TRY(make_frames(run, upload));
     TRY(device_run(run, &upload->device, upload->build.target.panel, upload_job, upload));
     (run_option(run, OPTION_JSON) ? print_json : print_report)(run, upload);
@@ -156,8 +133,7 @@ const struct subcommand upload_command = {
     .max_operands = 1,
     .summary = "Load a waveform into a panel and refresh with it",
     .example = "waveforms/waveshare-2in13-v4.lut --image photo.png -d sim",
-    .options =
-        OPTIONS(SOURCE_OPTIONS, OPTION_IMAGE, OPTION_PATTERN, OPTION_OLD, OPTION_ROTATE, OPTION_FIT,
-                OPTION_NO_DITHER, OPTION_STORED, CHECK_OPTIONS, DEVICE_OPTIONS, OPTION_JSON),
+    .options = OPTIONS(SOURCE_OPTIONS, OPTION_IMAGE, OPTION_PATTERN, OPTION_OLD, PLACING_OPTIONS,
+                       OPTION_STORED, CHECK_OPTIONS, DEVICE_OPTIONS, OPTION_JSON),
     .run = run_upload,
 };

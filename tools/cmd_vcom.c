@@ -9,14 +9,9 @@ static enum status prepare_sensing(struct burn *burn)
 {
     struct run *run = burn->run;
     if (run->arguments.operands.count > 0) {
-        struct build_options options = read_build_options_but_vcom(run);
-        options.first_only = true;
-        options.fallback_panel = burn->device.unit ? burn->device.unit->panel : NULL;
-        TRY(build_file(&burn->build, run_operand(run, 0), &options, &run->diags));
+        TRY(device_build_source(run, &burn->device, read_build_options_but_vcom(run),
+                                &burn->build));
         burn->panel = burn->build.target.panel;
-        if (!burn->panel)
-            return FAIL(&run->diags, ST_INPUT, "%s names only a chip: give --panel",
-                        run_operand(run, 0));
         TRY(enforce_checks(run, &burn->build));
     } else {
         TRY(device_panel(run, &burn->device, &burn->panel));

@@ -72,6 +72,24 @@ enum status device_panel(struct run *run, const struct device *device, const str
     return ST_OK;
 }
 
+const struct panel *device_own_panel(const struct device *device)
+{
+    return device->unit ? device->unit->panel : NULL;
+}
+
+enum status device_build_source(struct run *run, const struct device *device,
+                                struct build_options options, struct build *build)
+{
+    options.first_only = true;
+    options.fallback_panel = device_own_panel(device);
+    TRY(build_file(build, run_operand(run, 0), &options, &run->diags));
+    if (!build->target.panel)
+        return FAIL(&run->diags, ST_INPUT,
+                    "%s names only a chip, and the panel's size is needed: give --panel",
+                    build->source->name);
+    return ST_OK;
+}
+
 /* The run goes ahead, as it would on a bench that is wired otherwise than the options say. */
 static void warn_of_mismatch(const struct device *device, struct diags *diags)
 {

@@ -2,6 +2,7 @@
 #ifndef TOOLS_DEVICE_H
 #define TOOLS_DEVICE_H
 
+#include "lutlang/build.h"
 #include "programmer/drivers/session.h"
 #include "programmer/emulator/unit.h"
 #include "tools/command.h"
@@ -22,6 +23,13 @@ void device_free(struct device *device);
 
 /* --panel, or else the emulated unit's own. */
 enum status device_panel(struct run *run, const struct device *device, const struct panel **out);
+
+/* For a source that names no panel; NULL unless the unit is an emulated one. */
+const struct panel *device_own_panel(const struct device *device);
+
+/* Builds one waveform of the first operand, for a panel. Free the build even if this fails. */
+enum status device_build_source(struct run *run, const struct device *device,
+                                struct build_options options, struct build *build);
 
 /* Opens the device and any recordings, runs `job`, and powers the panel down whatever came of it.
  */

@@ -42,8 +42,7 @@ static const struct option_spec {
     [OPTION_JSON] = {"--json", NULL, "report as one JSON object", 0, false},
     [OPTION_IMAGE] = {"--image", "PNG", "the picture to show", 0, false},
     [OPTION_PATTERN] = {"--pattern", "NAME",
-                        "card (default), white, black, red, checker, stripes-h, stripes-v, bars", 0,
-                        false},
+                        "card (default), white, black, checker, bars...; see epdwave(1)", 0, false},
     [OPTION_OLD] = {"--old", "PNG|NAME", "the picture or pattern on the glass now (default white)",
                     0, false},
     [OPTION_ROTATE] = {"--rotate", "DEGREES", "auto (default), 0, 90, 180 or 270, clockwise", 0,
@@ -114,6 +113,35 @@ static const struct option_spec {
     [OPTION_BASELINE] = {"--baseline", "FILE", "the baseline (default DIR/baseline.txt)", 0, false},
     [OPTION_JUNIT] = {"--junit", "OUT", "also write the results as JUnit XML", 0, false},
     [OPTION_SARIF] = {"--sarif", "OUT", "also write the findings as SARIF", 0, false},
+    [OPTION_PATTERNS] = {"--pattern", "LIST",
+                         "as for upload, or solids, power, transitions, ghosting, all", 0, true},
+    [OPTION_IMAGES] = {"--image", "PNG", "a picture to show after the patterns", 0, true},
+    [OPTION_WINDOW] = {"--window", "X,Y,WxH", "draw in this part of the glass only", 0, false},
+    [OPTION_FULL] = {"--full", "NAME", "the source's waveform for clearing the glass", 0, false},
+    [OPTION_FULL_EVERY] = {"--full-every", "COUNT",
+                           "partial refreshes between full ones (default 5; 0: no limit)", 0,
+                           false},
+    [OPTION_CYCLES] = {"--cycles", "COUNT", "soak: go through the pictures so many times", 0,
+                       false},
+    [OPTION_INTERVAL] = {"--interval", "TIME",
+                         "rest between refreshes (in a soak, default the panel's)", 0, false},
+    [OPTION_SWEEP] = {"--sweep", "NAME=VALUES", "a param or vcom, over FIRST..LAST:STEP or A,B,C",
+                      0, true},
+    [OPTION_WATCH] = {"--watch", NULL, "run a trial at each save of FILE, until Ctrl-C", 0, false},
+    [OPTION_NO_CLEAR] = {"--no-clear", NULL, "do not go back to white between trials", 0, false},
+    [OPTION_MEASURE] = {"--measure", "PROGRAM", "run it after each refresh, and judge its JSON", 0,
+                        false},
+    [OPTION_MIN_WHITE] = {"--min-white", "PERCENT", "least white reflectance (default 30)", 0,
+                          false},
+    [OPTION_MIN_CONTRAST] = {"--min-contrast", "RATIO", "least white over black (default 8)", 0,
+                             false},
+    [OPTION_MAX_GHOSTING] = {"--max-ghosting", "PERCENT", "most ghosting (default any)", 0, false},
+    [OPTION_CALIBRATE] = {"--calibrate", NULL, "time the frame-rate codes, and write a panel file",
+                          0, false},
+    [OPTION_CODES] = {"--codes", "LIST", "the codes to time, such as 1..4,0x3A (default all)", 0,
+                      false},
+    [OPTION_CSV] = {"--csv", "OUT", "also write the refreshes as CSV", 0, false},
+    [OPTION_HTML] = {"--html", "OUT", "also write a report with plots, as one file", 0, false},
     [OPTION_HELP] = {"--help", NULL, "show this help", 'h', false},
 };
 
@@ -235,6 +263,26 @@ enum status option_choice(const struct arguments *arguments, enum option option,
     return value && *index < 0 ? ST_INPUT : ST_OK;
 }
 
+enum status option_excludes(const struct arguments *arguments, enum option option,
+                            const enum option *others, struct diags *diags)
+{
+    for (; *others != OPTION_END; others++)
+        if (option_value(arguments, option) && option_value(arguments, *others))
+            return FAIL(diags, ST_INPUT, "%s does not go with %s", specs[*others].name,
+                        specs[option].name);
+    return ST_OK;
+}
+
+enum status options_need(const struct arguments *arguments, const enum option *options,
+                         enum option needed, struct diags *diags)
+{
+    for (; *options != OPTION_END; options++)
+        if (option_value(arguments, *options) && !option_value(arguments, needed))
+            return FAIL(diags, ST_INPUT, "%s has no effect without %s", specs[*options].name,
+                        specs[needed].name);
+    return ST_OK;
+}
+
 void options_describe(const enum option *options, struct buffer *out)
 {
     for (; *options != OPTION_END; options++) {
@@ -242,6 +290,6 @@ void options_describe(const enum option *options, struct buffer *out)
         const struct label letter = label_printf(spec->letter ? "-%c," : "   ", spec->letter);
         const struct label usage =
             label_printf("%s %s", spec->name, spec->value ? spec->value : "");
-        buffer_printf(out, "  %s %-21s %s\n", letter.text, usage.text, spec->help);
+        buffer_printf(out, "  %s %-22s %s\n", letter.text, usage.text, spec->help);
     }
 }

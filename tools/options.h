@@ -77,6 +77,24 @@ enum option {
     OPTION_BASELINE,
     OPTION_JUNIT,
     OPTION_SARIF,
+    OPTION_PATTERNS,
+    OPTION_IMAGES,
+    OPTION_WINDOW,
+    OPTION_FULL,
+    OPTION_FULL_EVERY,
+    OPTION_CYCLES,
+    OPTION_INTERVAL,
+    OPTION_SWEEP,
+    OPTION_WATCH,
+    OPTION_NO_CLEAR,
+    OPTION_MEASURE,
+    OPTION_MIN_WHITE,
+    OPTION_MIN_CONTRAST,
+    OPTION_MAX_GHOSTING,
+    OPTION_CALIBRATE,
+    OPTION_CODES,
+    OPTION_CSV,
+    OPTION_HTML,
     OPTION_HELP,
     OPTION_COUNT,
 };
@@ -115,6 +133,14 @@ const char *option_name(enum option option);
 /* Leaves `*index` alone if the option was not given. */
 enum status option_choice(const struct arguments *arguments, enum option option,
                           const char *const *names, int *index, struct diags *diags);
+
+/* Fails if `option` is given with any of `others`. */
+enum status option_excludes(const struct arguments *arguments, enum option option,
+                            const enum option *others, struct diags *diags);
+
+/* Fails if any of `options` is given without `needed`. */
+enum status options_need(const struct arguments *arguments, const enum option *options,
+                         enum option needed, struct diags *diags);
 
 void options_describe(const enum option *options, struct buffer *out);
 

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static bool is_options_of(const char *path, const char *image_path)
@@ -20,24 +21,27 @@ static bool is_options_of(const char *path, const char *image_path)
 static bool is_input(const struct run *run, const char *path)
 {
     static const enum option inputs[] = {OPTION_IMAGE,  OPTION_OLD,      OPTION_PANEL,
-                                         OPTION_DEVICE, OPTION_SEQUENCE, OPTION_BASELINE};
+                                         OPTION_DEVICE, OPTION_SEQUENCE, OPTION_BASELINE,
+                                         OPTION_IMAGES, OPTION_PATTERNS, OPTION_MEASURE};
     for (size_t i = 0; i < run->arguments.operands.count; i++)
         if (file_is_same(path, run_operand(run, i)) || is_options_of(path, run_operand(run, i)))
             return true;
     for (size_t i = 0; i < COUNT_OF(inputs); i++) {
-        const char *input = run_option(run, inputs[i]);
-        if (input && inputs[i] == OPTION_DEVICE)
-            input = strchr(input, ':') ? strchr(input, ':') + 1 : NULL;
-        if (input && file_is_same(path, input))
-            return true;
+        const struct word_list *values = &run->arguments.options[inputs[i]];
+        for (size_t j = 0; j < values->count; j++) {
+            const char *colon = inputs[i] == OPTION_DEVICE ? strchr(values->items[j], ':') : NULL;
+            if ((colon || inputs[i] != OPTION_DEVICE) &&
+                file_is_same(path, colon ? colon + 1 : values->items[j]))
+                return true;
+        }
     }
     return false;
 }
 
 enum status output_check_paths(struct run *run)
 {
-    static const enum option outputs[] = {OPTION_OUTPUT, OPTION_TRACE, OPTION_VCD,
-                                          OPTION_BACKUP, OPTION_JUNIT, OPTION_SARIF};
+    static const enum option outputs[] = {OPTION_OUTPUT, OPTION_TRACE, OPTION_VCD, OPTION_BACKUP,
+                                          OPTION_JUNIT,  OPTION_SARIF, OPTION_CSV, OPTION_HTML};
     for (size_t i = 0; i < COUNT_OF(outputs); i++) {
         const char *path = run_option(run, outputs[i]);
         if (path && is_input(run, path))
@@ -61,11 +65,31 @@ const char *output_path(const struct run *run)
     return path && strcmp(path, "-") != 0 ? path : NULL;
 }
 
+enum status output_check_writable(struct run *run, const char *path)
+{
+    struct stat info;
+    struct output_file file;
+    /* Opening a pipe would wait for its reader, and closing it would send that away. */
+    if (stat(path, &info) == 0 && S_ISFIFO(info.st_mode))
+        return ST_OK;
+    TRY(output_open(&file, path, &run->diags));
+    output_discard(&file);
+    return ST_OK;
+}
+
 enum status output_check_binary(struct run *run)
 {
     if (!output_path(run) && isatty(STDOUT_FILENO))
         return FAIL(&run->diags, ST_INPUT, "this output is binary; name a file for it with -o");
     return ST_OK;
+}
+
+/* A failure to write stays on the stream, for `output_deliver` to find. */
+void output_report_now(struct run *run)
+{
+    fputs(buffer_text(&run->output), stdout);
+    fflush(stdout);
+    buffer_truncate(&run->output, 0);
 }
 
 void output_report_to_stderr(struct run *run)
@@ -111,15 +135,20 @@ enum status output_deliver(struct run *run, enum status outcome)
     return ST_OK;
 }
 
-void output_flush_messages(struct diags *diags)
+void output_messages(const struct diags *diags, size_t first)
 {
     struct buffer text = {0};
-    for (size_t i = 0; i < diags->count; i++)
+    for (size_t i = first; i < diags->count; i++)
         diag_render(&diags->items[i], "epdwave", &text);
     fputs(buffer_text(&text), stderr);
     if (diags->dropped > 0)
         fputs("epdwave: further messages are not shown\n", stderr);
     buffer_free(&text);
+}
+
+void output_flush_messages(struct diags *diags)
+{
+    output_messages(diags, 0);
     diags_free(diags);
 }
 

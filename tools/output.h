@@ -10,7 +10,8 @@ enum status output_check_paths(struct run *run);
 /* The -o file; NULL for standard output. */
 const char *output_path(const struct run *run);
 
-/* Moves the report so far to standard error. */
+/* Move the report so far to standard output, or to standard error. */
+void output_report_now(struct run *run);
 void output_report_to_stderr(struct run *run);
 
 /*
@@ -22,13 +23,19 @@ enum status output_beside_report(struct run *run, const struct buffer *contents,
 /* Writes `contents` to the file that an option names, if it was given, and frees them. */
 enum status output_to_option(struct run *run, enum option option, struct buffer *contents);
 
+/* For a run that is long, or cannot be repeated: fails now if a file could not be written then. */
+enum status output_check_writable(struct run *run, const char *path);
+
 /* Refuses to put bytes on a terminal. */
 enum status output_check_binary(struct run *run);
 
 /* Writes the run's output. A failed run leaves the -o file as it was. */
 enum status output_deliver(struct run *run, enum status outcome);
 
-/* Prints the messages to standard error, and empties the list. */
+/* Prints the messages from index `first` on to standard error. */
+void output_messages(const struct diags *diags, size_t first);
+
+/* Prints them all, and empties the list. */
 void output_flush_messages(struct diags *diags);
 
 /* One line of a report: a key, then its value in the second column. */

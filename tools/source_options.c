@@ -1,9 +1,9 @@
 #include "tools/source_options.h"
 
 #include "lutlang/syntax/expression.h"
+#include "tools/values.h"
 
-#include <stdlib.h>
-#include <string.h>
+enum { MAX_LIMIT = 1000000000 };
 
 struct build_options read_build_options_but_vcom(const struct run *run)
 {
@@ -25,27 +25,13 @@ enum status read_build_options(struct run *run, struct build_options *out)
                        &run->diags);
 }
 
-/* Leaves `*limit` alone without the option. The number may have `unit` after it. */
-static enum status read_limit(struct run *run, enum option option, const char *unit, double *limit)
-{
-    const char *text = run_option(run, option);
-    char *end;
-    if (!text)
-        return ST_OK;
-    *limit = strtod(text, &end);
-    if (end > text && (!*end || strcmp(end, unit) == 0) && *limit >= 0 && *limit <= 1e9)
-        return ST_OK;
-    return FAIL(&run->diags, ST_INPUT, "%s takes a number of 0 or more, such as 5%s, not '%s'",
-                option_name(option), unit, text);
-}
-
 enum status read_check_settings(struct run *run, struct check_settings *out)
 {
     const struct word_list *allowed = &run->arguments.options[OPTION_ALLOW];
     *out = (struct check_settings){DEFAULT_BALANCE_LIMITS, allowed->items, allowed->count, NULL};
-    TRY(read_limit(run, OPTION_DC_WARNING, "f", &out->balance.warning_frames));
-    TRY(read_limit(run, OPTION_DC_ERROR, "f", &out->balance.error_frames));
-    return read_limit(run, OPTION_DC_PERCENT, "%", &out->balance.error_percent);
+    TRY(read_number(run, OPTION_DC_WARNING, "f", MAX_LIMIT, &out->balance.warning_frames));
+    TRY(read_number(run, OPTION_DC_ERROR, "f", MAX_LIMIT, &out->balance.error_frames));
+    return read_number(run, OPTION_DC_PERCENT, "%", MAX_LIMIT, &out->balance.error_percent);
 }
 
 enum status enforce_checks(struct run *run, const struct build *build)

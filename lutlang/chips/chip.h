@@ -34,6 +34,7 @@ struct rate_scale {
     struct field field;      /* none if each group has a rate */
     struct field high_field; /* the upper byte of a code that takes two registers */
     uint16_t default_code, max_code;
+    uint16_t stated_codes; /* if not 0, the datasheet allows only the codes below this */
     uint32_t (*millihertz)(uint16_t code); /* 0 where the rate is unknown */
     const uint8_t *line_us; /* instead: a frame is the gates and some dummy lines, each this long */
     bool (*is_doubtful)(uint16_t code); /* optional: codes that we read but never choose */

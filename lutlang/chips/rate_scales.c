@@ -70,6 +70,7 @@ static bool uc8159_is_doubtful(uint16_t code)
 const struct rate_scale rates_ssd1680 = {
     .default_code = 2,
     .max_code = 0x0F,
+    .stated_codes = 8,
     .millihertz = ssd1680_millihertz,
     .mostly_unpublished = true,
 };

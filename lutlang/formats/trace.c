@@ -10,7 +10,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { BYTES_PER_LINE = 24, REMARK_COLUMN = 24, MAX_DELAY_SECONDS = 600 };
+enum { BYTES_PER_LINE = 24, REMARK_COLUMN = 24 };
 
 /* A comment, so that tools which know only the steps can skip it. */
 static const char VERSION_PREFIX[] = "# epdwave-trace ";

@@ -5,6 +5,8 @@
 #include "lutlang/base/arena.h"
 #include "lutlang/base/diag.h"
 
+enum { MAX_DELAY_SECONDS = 600 };
+
 enum { TRACE_VERSION = 1, MAX_TRACE_MIB = 32, MAX_TRACE_READ_BYTES = 1 << 20 };
 
 enum trace_kind {

@@ -1,5 +1,6 @@
 #include "lutlang/syntax/expression.h"
 
+#include "lutlang/base/source.h"
 #include "lutlang/syntax/scope.h"
 
 #include <ctype.h>
@@ -187,16 +188,39 @@ const struct expression *parse_lone_expression(const struct source *source, stru
     return expression;
 }
 
+/* The place lives in `arena`. */
+static enum status evaluate_option(const char *option, const char *text, struct arena *arena,
+                                   struct quantity *out, struct place *place, struct diags *diags)
+{
+    const struct source *source;
+    struct scope no_params = {.diags = diags};
+    TRY(source_decode(option, text, strlen(text), arena, &source, diags));
+    const struct expression *expression = parse_lone_expression(source, arena, diags);
+    if (!expression)
+        return ST_INPUT;
+    *place = expression->place;
+    *out = scope_evaluate(&no_params, expression);
+    return out->dimension == DIMENSION_INVALID ? ST_INPUT : ST_OK;
+}
+
+enum status parse_quantity(const char *option, const char *text, struct quantity *out,
+                           struct diags *diags)
+{
+    struct arena arena = {0};
+    struct place place;
+    const enum status status = evaluate_option(option, text, &arena, out, &place, diags);
+    arena_free(&arena);
+    return status;
+}
+
 enum status parse_milli(const char *option, const char *text, enum dimension dimension,
                         int32_t *milli, struct diags *diags)
 {
-    const struct source source = {option, text, strlen(text)};
     struct arena arena = {0};
-    struct scope no_params = {.diags = diags};
-    const struct expression *expression = parse_lone_expression(&source, &arena, diags);
-    const bool is_valid =
-        expression && quantity_milli(scope_evaluate(&no_params, expression), dimension, option,
-                                     expression->place, milli, diags);
+    struct quantity q;
+    struct place place;
+    const bool is_valid = evaluate_option(option, text, &arena, &q, &place, diags) == ST_OK &&
+                          quantity_milli(q, dimension, option, place, milli, diags);
     arena_free(&arena);
     return is_valid ? ST_OK : ST_INPUT;
 }

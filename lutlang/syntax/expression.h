@@ -12,7 +12,11 @@ bool parse_integer(struct cursor *c, const char *what, uint32_t max, uint32_t *o
 const struct expression *parse_lone_expression(const struct source *source, struct arena *arena,
                                                struct diags *diags);
 
-/* An option's value, such as "-1.4V", in thousandths. `option` names it in messages. */
+/* An option's value, such as "-1.4V". `option` names it in messages. */
+enum status parse_quantity(const char *option, const char *text, struct quantity *out,
+                           struct diags *diags);
+
+/* The same, of one dimension and in thousandths. */
 enum status parse_milli(const char *option, const char *text, enum dimension dimension,
                         int32_t *milli, struct diags *diags);
 

@@ -70,6 +70,21 @@ void report_unknown_unit(const char *unit, struct place place, struct diags *dia
     suggester_report(&suggester, "unit", place, diags);
 }
 
+struct label quantity_label(struct quantity q)
+{
+    static const char *const names[DIMENSION_IMPULSE + 1] = {[DIMENSION_VOLTAGE] = "V",
+                                                             [DIMENSION_RATE] = "Hz",
+                                                             [DIMENSION_TEMPERATURE] = "C",
+                                                             [DIMENSION_IMPULSE] = "Vs"};
+    if (q.dimension != DIMENSION_DURATION)
+        return number_label(q.value, 6, names[q.dimension] ? names[q.dimension] : "");
+    const struct label time = number_label(q.value * 1e3, 3, "ms");
+    if (q.frames == 0)
+        return time;
+    const struct label frames = number_label(q.frames, 6, "f");
+    return q.value == 0 ? frames : label_printf("%.40s+%.40s", time.text, frames.text);
+}
+
 const char *dimension_name(enum dimension dimension)
 {
     return dimensions[dimension].name;

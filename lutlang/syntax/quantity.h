@@ -29,6 +29,9 @@ void report_unknown_unit(const char *unit, struct place place, struct diags *dia
 const char *dimension_name(enum dimension dimension);
 const char *dimension_example(enum dimension dimension);
 
+/* As a source would give it. */
+struct label quantity_label(struct quantity q);
+
 /* `op` is one of + - * /. */
 struct quantity quantity_combine(char op, struct quantity a, struct quantity b, struct place place,
                                  struct diags *diags);

@@ -1,7 +1,5 @@
 #include "programmer/drivers/driver.h"
 
-#include <stdlib.h>
-
 const struct driver *driver_for(const struct chip *chip)
 {
     static const struct driver *const drivers[] = {[COMMANDS_SSD] = &ssd_driver,
@@ -56,23 +54,35 @@ enum status driver_send_tables(struct session *session, const struct table_set *
     return ST_OK;
 }
 
+void driver_pack_plane(const struct panel *panel, const uint8_t *pixels, struct window window,
+                       unsigned shift, unsigned bits, struct buffer *out)
+{
+    for (size_t y = window.y; y < window.y + window.height; y++) {
+        const uint8_t *line = &pixels[y * panel->width + window.x];
+        for (size_t x = 0; x < window.width;) {
+            unsigned byte = 0;
+            for (unsigned used = bits; used <= 8 && x < window.width; used += bits)
+                byte |= (line[x++] >> shift & (BIT(bits) - 1)) << (8 - used);
+            buffer_byte(out, (uint8_t)byte);
+        }
+    }
+}
+
+enum status driver_send_buffer(struct session *session, uint8_t command, struct buffer *data)
+{
+    const enum status status =
+        data->failed ? FAIL_NO_MEMORY(session->diags)
+                     : session_write(session, command, (const uint8_t *)data->data, data->length);
+    buffer_free(data);
+    return status;
+}
+
 enum status driver_send_plane(struct session *session, uint8_t command, const uint8_t *pixels,
                               unsigned shift, unsigned bits)
 {
-    const struct panel *panel = session->panel;
-    const size_t stride = CEIL_DIV((size_t)panel->width * bits, 8);
-    uint8_t *plane = calloc(panel->height, stride);
-    if (!plane)
-        return FAIL_NO_MEMORY(session->diags);
-    for (size_t y = 0; y < panel->height; y++) {
-        for (size_t bit = 0; bit < (size_t)panel->width * bits; bit += bits) {
-            const unsigned value = *pixels++ >> shift & (BIT(bits) - 1);
-            plane[y * stride + bit / 8] |= (uint8_t)(value << (8 - bits - bit % 8));
-        }
-    }
-    const enum status status = session_write(session, command, plane, panel->height * stride);
-    free(plane);
-    return status;
+    struct buffer plane = {0};
+    driver_pack_plane(session->panel, pixels, whole_panel(session->panel), shift, bits, &plane);
+    return driver_send_buffer(session, command, &plane);
 }
 
 void report_flag(struct probe_report *report, const char *key, bool value)

@@ -24,6 +24,18 @@ struct probe_report {
 
 enum table_origin { FROM_REGISTERS, FROM_STORE };
 
+/* Controllers address a window in whole bytes of pixels. */
+enum { WINDOW_STEP = 8 };
+
+struct window {
+    uint16_t x, y, width, height;
+};
+
+static inline struct window whole_panel(const struct panel *panel)
+{
+    return (struct window){0, 0, panel->width, panel->height};
+}
+
 struct driver {
     uint8_t status_command;
     bool (*is_sleep)(uint8_t command, uint8_t first_byte);
@@ -47,6 +59,12 @@ struct driver {
     /* Ends on the command that asserts BUSY for the refresh, without waiting. */
     enum status (*start_refresh)(struct session *session, const struct waveform *waveform,
                                  enum table_origin origin);
+
+    /* Optional: whether the chip can leave the rest of the glass undriven, and if so the two steps
+     * above for that window alone. */
+    bool (*takes_window)(const struct chip *chip, struct window window);
+    enum status (*refresh_window)(struct session *session, const uint8_t *pixels,
+                                  struct window window);
 
     /* Whether powering up and down is part of that BUSY time. */
     bool refresh_includes_power;
@@ -87,7 +105,14 @@ enum status driver_await_sensing(struct session *session, uint32_t seconds);
 enum status driver_send_tables(struct session *session, const struct table_set *set, size_t begin,
                                size_t end);
 
-/* Packs `bits` of each pixel value, from `shift` up, first pixel on the left, and sends them. */
+/* Packs `bits` of each pixel value in a window, from `shift` up, first pixel on the left. */
+void driver_pack_plane(const struct panel *panel, const uint8_t *pixels, struct window window,
+                       unsigned shift, unsigned bits, struct buffer *out);
+
+/* Sends `data`, and frees it. */
+enum status driver_send_buffer(struct session *session, uint8_t command, struct buffer *data);
+
+/* Both, for the whole panel. */
 enum status driver_send_plane(struct session *session, uint8_t command, const uint8_t *pixels,
                               unsigned shift, unsigned bits);
 

@@ -25,9 +25,14 @@ static int stop_requests(const struct session *session)
 
 static enum status check_stop(const struct session *session)
 {
-    if (session->is_closing || stop_requests(session) == 0)
+    if (session->is_closing || stop_requests(session) <= (session->defers_stop ? 1 : 0))
         return ST_OK;
     return FAIL(session->diags, ST_INTERRUPTED, "interrupted");
+}
+
+bool session_should_stop(const struct session *session)
+{
+    return stop_requests(session) > 0;
 }
 
 static void record(const struct session *session, const struct trace_step *step, const char *remark)
@@ -135,14 +140,14 @@ enum status session_read_more(struct session *session, uint8_t *data, size_t len
 }
 
 /* The pause starts once all that is queued has reached the pins. */
-static enum status pause_us(struct session *session, uint32_t duration_us, bool can_stop)
+static enum status pause_ns(struct session *session, int64_t duration_ns, bool can_stop)
 {
     bool is_busy;
     TRY(link_poll_busy(&session->link, &is_busy));
-    const int64_t end_ns = link_now_ns(&session->link) + duration_us * NS_PER_US;
+    const int64_t end_ns = link_now_ns(&session->link) + duration_ns;
     for (int64_t left_ns; (left_ns = end_ns - link_now_ns(&session->link)) > 0;) {
-        if (can_stop)
-            TRY(check_stop(session));
+        if (can_stop && !session->is_closing && session_should_stop(session))
+            break;
         link_sleep_ns(&session->link, MIN(left_ns, 100 * NS_PER_MS));
     }
     return ST_OK;
@@ -151,7 +156,25 @@ static enum status pause_us(struct session *session, uint32_t duration_us, bool 
 enum status session_delay(struct session *session, uint32_t duration_us)
 {
     record(session, &(struct trace_step){.kind = TRACE_DELAY, .delay_us = duration_us}, NULL);
-    return pause_us(session, duration_us, true);
+    TRY(pause_ns(session, duration_us * NS_PER_US, !session->defers_stop));
+    return check_stop(session);
+}
+
+enum status session_sleep(struct session *session)
+{
+    TRY(session->driver->power_down(session));
+    return pause_ns(session, 0, false);
+}
+
+enum status session_rest(struct session *session, int64_t duration_ns)
+{
+    const int64_t longest_us = MAX_DELAY_SECONDS * INT64_C(1000000);
+    for (int64_t left_us = duration_ns / NS_PER_US; left_us > 0; left_us -= longest_us)
+        record(session,
+               &(struct trace_step){.kind = TRACE_DELAY,
+                                    .delay_us = (uint32_t)MIN(left_us, longest_us)},
+               NULL);
+    return pause_ns(session, duration_ns, true);
 }
 
 enum status session_reset(struct session *session)
@@ -163,9 +186,9 @@ enum status session_reset(struct session *session)
     session->needs_reset = false;
     session->last_command = -1;
     link_set_signal(&session->link, SIGNAL_RESET, false);
-    TRY(pause_us(session, RESET_LOW_US, false));
+    TRY(pause_ns(session, RESET_LOW_US * NS_PER_US, false));
     link_set_signal(&session->link, SIGNAL_RESET, true);
-    return pause_us(session, RESET_SETTLE_US, false);
+    return pause_ns(session, RESET_SETTLE_US * NS_PER_US, false);
 }
 
 /* Polls until BUSY releases, the time is up, or the user insists. `*is_busy` tells the first apart.
@@ -277,7 +300,7 @@ enum status session_set_vpp(struct session *session, bool on)
     session->is_touched = true;
     session->vpp_is_on = true;
     link_set_signal(&session->link, SIGNAL_VPP, !on);
-    enum status status = pause_us(session, 0, false);
+    enum status status = pause_ns(session, 0, false);
     /* A person is asked to take VPP off even if the adapter has gone. */
     if (!has_pin && (status == ST_OK || !on))
         status = first_failure(status, session->settings.ask_for_vpp(on, session->diags));

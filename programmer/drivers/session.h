@@ -40,6 +40,7 @@ struct session {
     bool is_closing;
     bool vpp_is_on;
     bool awaits_burn; /* a burn command has been sent, and not yet waited for */
+    bool defers_stop; /* set by a job that looks for the first request to stop itself */
     bool is_burning;  /* set by a job for all of a burn: requests to stop are held until it ends */
 };
 
@@ -61,6 +62,13 @@ enum status session_read(struct session *session, uint8_t command, uint8_t *data
 enum status session_read_more(struct session *session, uint8_t *data, size_t length);
 enum status session_reset(struct session *session);
 enum status session_delay(struct session *session, uint32_t duration_us);
+
+/* Rails off and deep sleep, until `driver_wake`. */
+enum status session_sleep(struct session *session);
+
+/* Lets time pass with the panel asleep. A request to stop cuts it short, and is no failure. */
+enum status session_rest(struct session *session, int64_t duration_ns);
+bool session_should_stop(const struct session *session);
 
 /* For work that takes a chip tens of milliseconds. */
 enum { SHORT_WAIT_MS = 2000 };

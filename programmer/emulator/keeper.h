@@ -1,4 +1,5 @@
-/* Keeps a running unit's file up to date, so that a burn outlasts a process that is killed. */
+/* Keeps a running unit's file up to date, so that a burn outlasts a process that is killed, and
+ * the glass can be looked at during a long run. */
 #ifndef PROGRAMMER_EMULATOR_KEEPER_H
 #define PROGRAMMER_EMULATOR_KEEPER_H
 
@@ -6,9 +7,9 @@
 
 struct keeper {
     const char *path; /* NULL for a unit without a file */
-    uint32_t saved_burns;
-    int64_t saved_ns;
-    int claim_fd; /* saving replaces the file, which then needs a new claim */
+    uint32_t saved_burns, saved_refreshes;
+    int64_t saved_ns, saved_host_ns; /* by the emulator's clock, and by the machine's */
+    int claim_fd;                    /* saving replaces the file, which then needs a new claim */
 };
 
 struct keeper keeper_start(const struct unit *unit, const char *path);

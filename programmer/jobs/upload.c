@@ -83,26 +83,40 @@ static void note_vcom(const struct session *session, const struct compiled *comp
                  session->chip->name, vcom.text);
 }
 
-static enum status send_frame(struct session *session, const struct waveform *waveform,
-                              const struct upload_request *request)
+/* The value in RAM for each pixel. The caller frees them. */
+static uint8_t *code_pixels(const struct session *session, const struct upload_request *request,
+                            struct upload_report *report)
 {
+    const struct waveform *waveform = report->compiled->waveform;
+    const struct table_format *format = report->compiled->target.chip->format;
     const struct pixel_coding coding = session->driver->pixel_coding(session->panel, waveform);
     uint8_t values[INK_COUNT][INK_COUNT];
-    for (enum ink from = 0; from < INK_COUNT; from++)
-        for (enum ink to = 0; to < INK_COUNT; to++)
-            values[from][to] =
-                (uint8_t)format_pixel_value(chip_in_mode(session->chip, waveform->mode)->format,
-                                            waveform->mode, coding, from, to);
-
+    for (enum ink from = 0; from < INK_COUNT; from++) {
+        for (enum ink to = 0; to < INK_COUNT; to++) {
+            const int value = format_pixel_value(format, waveform->mode, coding, from, to);
+            values[from][to] = (uint8_t)MAX(value, 0);
+            report->rows[from][to] = format->pixel_row(coding, values[from][to]);
+        }
+    }
     const size_t count = (size_t)session->panel->width * session->panel->height;
     uint8_t *pixels = malloc(count);
-    if (!pixels)
-        return FAIL_NO_MEMORY(session->diags);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; pixels && i < count; i++)
         pixels[i] = values[request->old_frame[i]][request->new_frame[i]];
-    const enum status status = session->driver->send_frame(session, pixels);
-    free(pixels);
-    return status;
+    return pixels;
+}
+
+static enum status start_refresh(struct session *session, const struct upload_request *request,
+                                 const uint8_t *pixels, struct upload_report *report)
+{
+    const struct driver *driver = session->driver;
+    if (request->window && driver->takes_window &&
+        driver->takes_window(session->chip, *request->window)) {
+        report->driven = *request->window;
+        return driver->refresh_window(session, pixels, report->driven);
+    }
+    report->driven = whole_panel(session->panel);
+    TRY(driver->send_frame(session, pixels));
+    return driver->start_refresh(session, report->compiled->waveform, request->origin);
 }
 
 double refresh_predicted_ms(const struct compiled *compiled)
@@ -123,6 +137,17 @@ bool refresh_times_disagree(struct refresh_times times)
     return error_ms > MISMATCH_MS && error_ms > times.predicted_ms * MISMATCH_PERCENT / 100;
 }
 
+void refresh_explain_times(struct refresh_times times, enum table_origin origin, struct buffer *out)
+{
+    buffer_printf(out,
+                  "the refresh took %s against a predicted %s; %s, or the chip runs at another "
+                  "frame rate",
+                  time_label(llround(times.measured_ms * 1000)).text,
+                  time_label(llround(times.predicted_ms * 1000)).text,
+                  origin == FROM_STORE ? "the store holds another waveform or none"
+                                       : "the chip may be playing its stored waveform");
+}
+
 static enum status judge_times(const struct session *session, enum table_origin origin,
                                struct refresh_times times)
 {
@@ -132,30 +157,26 @@ static enum status judge_times(const struct session *session, enum table_origin 
                     "check the wiring, and that the panel's BS pin is set for %s SPI%s",
                     bus_names[session->link.wiring.is_three_wire],
                     origin == FROM_STORE ? "; or the store is blank, or in another layout" : "");
-    if (refresh_times_disagree(times))
-        diag_add(session->diags, SEVERITY_WARNING, NOWHERE,
-                 "the refresh took %s against a predicted %s; %s, or the chip runs at another "
-                 "frame rate",
-                 time_label(llround(times.measured_ms * 1000)).text,
-                 time_label(llround(times.predicted_ms * 1000)).text,
-                 origin == FROM_STORE ? "the store holds another waveform or none"
-                                      : "the chip may be playing its stored waveform");
+    if (!refresh_times_disagree(times))
+        return ST_OK;
+    struct buffer why = {0};
+    refresh_explain_times(times, origin, &why);
+    diag_add(session->diags, SEVERITY_WARNING, NOWHERE, "%s", buffer_text(&why));
+    buffer_free(&why);
     return ST_OK;
 }
 
-static enum status refresh(struct session *session, const struct compiled *compiled,
-                           enum table_origin origin, struct refresh_times *times)
+static enum status await_refresh(struct session *session, const struct upload_request *request,
+                                 const struct compiled *compiled, struct refresh_times *times)
 {
     const uint64_t frames = schedule_frames(compiled->target.chip->format, &compiled->schedule);
-    times->predicted_ms = refresh_predicted_ms(compiled);
-    const double expected_ms =
-        isnan(times->predicted_ms) ? (double)frames * SLOWEST_FRAME_MS : times->predicted_ms;
-    const double timeout_ms =
-        MIN(2 * expected_ms + (origin == FROM_STORE ? STORED_REFRESH_WAIT_MS : SHORT_WAIT_MS),
-            (double)MAX_REFRESH_WAIT_MS);
-    TRY(session->driver->start_refresh(session, compiled->waveform, origin));
-    TRY(session_wait(session, (uint32_t)timeout_ms, &times->measured_ms));
-    return judge_times(session, origin, *times);
+    const double nominal_ms = refresh_predicted_ms(compiled);
+    const double expected_ms = isnan(nominal_ms) ? (double)frames * SLOWEST_FRAME_MS : nominal_ms;
+    times->predicted_ms = request->expects_no_time ? (double)NAN : nominal_ms;
+    const double spare_ms = request->origin == FROM_STORE ? STORED_REFRESH_WAIT_MS : SHORT_WAIT_MS;
+    TRY(session_wait(session, (uint32_t)fmin(2 * expected_ms + spare_ms, MAX_REFRESH_WAIT_MS),
+                     &times->measured_ms));
+    return judge_times(session, request->origin, *times);
 }
 
 enum status job_upload(struct session *session, const struct upload_request *request,
@@ -168,6 +189,11 @@ enum status job_upload(struct session *session, const struct upload_request *req
     if (request->origin == FROM_REGISTERS || !session->chip->stores_vcom)
         note_vcom(session, report->compiled);
     TRY(session->driver->load(session, report->compiled, request->origin));
-    TRY(send_frame(session, report->compiled->waveform, request));
-    return refresh(session, report->compiled, request->origin, &report->times);
+
+    uint8_t *pixels = code_pixels(session, request, report);
+    const enum status status =
+        pixels ? start_refresh(session, request, pixels, report) : FAIL_NO_MEMORY(session->diags);
+    free(pixels);
+    TRY(status);
+    return await_refresh(session, request, report->compiled, &report->times);
 }

@@ -11,6 +11,8 @@ struct upload_request {
     bool has_temperature;      /* otherwise the panel's sensor is read */
     int32_t temperature_mc;
     const uint8_t *old_frame, *new_frame; /* enum ink for each pixel */
+    const struct window *window;          /* optional: outside it the frames are the same */
+    bool expects_no_time;                 /* the source is no guide to how long it will take */
 };
 
 enum temperature_origin { TEMPERATURE_UNKNOWN, TEMPERATURE_SENSED, TEMPERATURE_GIVEN };
@@ -23,11 +25,17 @@ struct refresh_times {
 /* By more than real panels do. */
 bool refresh_times_disagree(struct refresh_times times);
 
+/* Both times, and the usual cause of a difference. */
+void refresh_explain_times(struct refresh_times times, enum table_origin origin,
+                           struct buffer *out);
+
 struct upload_report {
     enum temperature_origin temperature_origin;
     int32_t temperature_mc;
     const struct compiled *compiled;
     struct refresh_times times;
+    struct window driven; /* all of the panel, unless the chip could keep to the window */
+    uint8_t rows[INK_COUNT][INK_COUNT]; /* the hardware row for each old and new ink of the mode */
 };
 
 /* For a waveform that is built for a panel. */

@@ -1,11 +1,6 @@
 #include "programmer/log/export.h"
 
-#include "lutlang/base/label.h"
-
-#include <ctype.h>
-#include <math.h>
-#include <string.h>
-#include <strings.h>
+#include "lutlang/base/csv.h"
 
 void record_put_json(const struct record *record, struct json_writer *json, cJSON *object)
 {
@@ -39,38 +34,16 @@ void record_print_csv_header(struct buffer *out)
         buffer_printf(out, "%s%s", column->name, column[1].name ? "," : "\r\n");
 }
 
-static bool stays_text(const char *text)
-{
-    static const char *const words[] = {"jan", "feb", "mar", "apr", "may", "jun",  "jul",
-                                        "aug", "sep", "oct", "nov", "dec", "true", "false"};
-    for (size_t i = 0; i < COUNT_OF(words); i++)
-        if (strncasecmp(text, words[i], strlen(words[i])) == 0)
-            return false;
-    return isalpha((unsigned char)*text);
-}
-
-static void print_csv_text(const char *text, enum column_kind kind, struct buffer *out)
-{
-    /* A log may have been written by anything, so our own columns are not trusted either. */
-    const bool is_safe = stays_text(text) || (kind == COLUMN_OWN_TEXT &&
-                                              (isalnum((unsigned char)*text) || *text == '['));
-    buffer_puts(out, is_safe ? "\"" : "\"'");
-    for (const char *quote; (quote = strchr(text, '"')); text = quote + 1) {
-        buffer_add(out, text, (size_t)(quote - text));
-        buffer_puts(out, "\"\"");
-    }
-    buffer_puts(out, text);
-    buffer_byte(out, '"');
-}
-
+/* A log may have been written by anything, so our own columns are not trusted either. */
 void record_print_csv(const struct record *record, struct buffer *out)
 {
     for (const struct record_column *column = record_columns; column->name; column++) {
         const bool is_text = column->kind == COLUMN_TEXT || column->kind == COLUMN_OWN_TEXT;
         if (is_text && *record_text(record, column))
-            print_csv_text(record_text(record, column), column->kind, out);
-        else if (!is_text && !isnan(record_number(record, column)))
-            buffer_puts(out, number_label(record_number(record, column), 4, "").text);
+            csv_text(out, record_text(record, column),
+                     column->kind == COLUMN_OWN_TEXT ? CSV_READABLE : CSV_LITERAL);
+        else if (!is_text)
+            csv_number(out, record_number(record, column));
         buffer_puts(out, column[1].name ? "," : "\r\n");
     }
 }

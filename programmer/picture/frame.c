@@ -2,6 +2,13 @@
 
 #include "programmer/picture/patterns.h"
 
+#include <string.h>
+
+bool picture_name_is_path(const char *name)
+{
+    return strpbrk(name, "./") != NULL;
+}
+
 static enum status draw_png(const struct frame_request *request, const struct panel *panel,
                             ink_set inks, uint8_t *out, struct diags *diags)
 {
@@ -31,4 +38,16 @@ enum status frame_make(const struct frame_request *request, const struct panel *
     if (request->png_path)
         return draw_png(request, panel, inks, frame, diags);
     return pattern_draw(request->pattern, panel, inks, frame, diags);
+}
+
+enum status frame_encode_png(const struct panel *panel, const uint8_t *frame, struct buffer *out,
+                             struct diags *diags)
+{
+    struct picture picture;
+    TRY(picture_new(panel->width, panel->height, &picture, diags));
+    for (size_t i = 0; i < (size_t)panel->width * panel->height; i++)
+        picture.pixels[i] = ink_colour(frame[i]);
+    const enum status status = picture_encode_png(&picture, out, diags);
+    picture_free(&picture);
+    return status;
 }

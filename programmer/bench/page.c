@@ -1,0 +1,286 @@
+#include "programmer/bench/page.h"
+
+#include "lutlang/base/markup.h"
+#include "lutlang/render/chart.h"
+#include "lutlang/render/plot.h"
+#include "programmer/bench/report.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Of a long run, the table has this many from the start and the end, and as many that failed. */
+enum { LISTED_REFRESHES = 100 };
+
+static const char HEAD[] =
+    "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+    "<meta http-equiv=\"Content-Security-Policy\" "
+    "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n<style>\n"
+    "body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;\n"
+    "       max-width: 62em; margin: 1.5em auto; padding: 0 1em; overflow-wrap: anywhere }\n"
+    "h1 { font-size: 1.5em } h2 { font-size: 1.15em; margin-top: 1.8em }\n"
+    ".verdict { padding: .6em .9em; font-weight: 600; border-left: .4em solid }\n"
+    ".good { background: #e3f4ee; border-color: #009e73 }\n"
+    ".bad { background: #fbe9dd; border-color: #d55e00 }\n"
+    "dl { display: grid; grid-template-columns: max-content auto; gap: .1em 1.2em }\n"
+    "dt, figcaption, .note { color: #595959 } dd { margin: 0 }\n"
+    ".scroll { overflow-x: auto } svg { max-width: 100%; height: auto }\n"
+    "table { border-collapse: collapse; font-size: .9em; overflow-wrap: normal }\n"
+    "th, td { padding: .15em .6em; text-align: left; border-bottom: 1px solid #e4e4e4 }\n"
+    ".number { text-align: right; font-variant-numeric: tabular-nums }\n"
+    "figure { display: inline-block; vertical-align: top; margin: 0 1em 1em 0; font-size: .85em;\n"
+    "         width: min-content }\n"
+    "img { max-width: 280px; border: 1px solid #a6a6a6 }\n"
+    "</style>\n";
+
+static void put_element(struct buffer *out, const char *tag, const char *class_name,
+                        const char *text)
+{
+    buffer_printf(out, "<%s%s%s%s>", tag, class_name ? " class=\"" : "",
+                  class_name ? class_name : "", class_name ? "\"" : "");
+    markup_text(out, text);
+    buffer_printf(out, "</%s>", tag);
+}
+
+static void put_fact(struct buffer *out, const char *name, const char *value)
+{
+    put_element(out, "dt", NULL, name);
+    put_element(out, "dd", NULL, value);
+    buffer_byte(out, '\n');
+}
+
+static void put_opening(const struct bench_results *results, struct buffer *out)
+{
+    const struct label title = label_printf("Bench report: %s", results->panel->name);
+    struct buffer verdict = {0};
+    const bool passes = report_verdict(results, &verdict);
+    buffer_puts(out, HEAD);
+    put_element(out, "title", NULL, title.text);
+    buffer_puts(out, "\n</head>\n<body>\n");
+    put_element(out, "h1", NULL, title.text);
+    put_element(out, "p", passes ? "verdict good" : "verdict bad", buffer_text(&verdict));
+    buffer_free(&verdict);
+    if (results->is_emulated)
+        put_element(out, "p", "note",
+                    "This ran on the emulator. Its pictures, and any figure read from them, are "
+                    "estimates from a simple ink model, and say nothing of real glass.");
+}
+
+static void put_facts(const struct bench_results *results, struct buffer *out)
+{
+    const struct optical_limits *limits = &results->limits;
+    buffer_puts(out, "\n<dl>\n");
+    put_fact(out, "Source", results->source_name);
+    put_fact(out, "Tables",
+             results->origin == FROM_STORE ? "the panel's stored ones" : "from the source");
+    put_fact(out, "Controller", results->panel->chip->name);
+    put_fact(out, "Device", results->device_name.text);
+    if (results->is_measured)
+        put_fact(out, "Limits",
+                 label_printf("white at least %g %%, contrast at least %g, ghosting at most %g %%",
+                              limits->min_white_percent, limits->min_contrast,
+                              limits->max_ghosting_percent)
+                     .text);
+    buffer_puts(out, "</dl>\n");
+}
+
+static void put_row(const struct report_row *row, const char *tag, const char *class_name,
+                    struct buffer *out)
+{
+    buffer_printf(out, "<tr class=\"%s\">", class_name ? class_name : "");
+    for (const struct report_cell *cell = row->cells; cell < row->cells + row->count; cell++) {
+        const struct label number = cell_number_label(cell);
+        const char *value = cell->text ? cell->text : number.text;
+        if (cell->heading)
+            put_element(out, tag, cell->text ? NULL : "number",
+                        strcmp(tag, "th") == 0 ? cell->heading : value);
+    }
+    buffer_puts(out, "</tr>\n");
+}
+
+static void put_trials(const struct bench_results *results, struct buffer *out)
+{
+    const struct trial *best = results_best_trial(results);
+    struct report_row row = trial_row(results, 0);
+    buffer_puts(out, "<h2>Trials</h2>\n<div class=\"scroll\"><table>\n");
+    put_row(&row, "th", NULL, out);
+    for (size_t i = 0; i < results->trial_count; i++) {
+        const struct trial *trial = &results->trials[i];
+        row = trial_row(results, i);
+        put_row(&row, "td",
+                trial == best                    ? "good"
+                : trial->outcome == TRIAL_FAILED ? "bad"
+                                                 : NULL,
+                out);
+    }
+    buffer_puts(out, "</table></div>\n");
+}
+
+static void put_refreshes(const struct bench_results *results, struct buffer *out)
+{
+    struct report_row row = refresh_row(results, 0);
+    size_t failures = 0;
+    size_t left_out = 0;
+    buffer_puts(out, "<h2>Refreshes</h2>\n<div class=\"scroll\"><table>\n");
+    put_row(&row, "th", NULL, out);
+    for (size_t i = 0; i < results->refresh_count; i++) {
+        const bool has_failed = results->refreshes[i].outcome != REFRESH_OK;
+        const bool is_at_an_end =
+            i < LISTED_REFRESHES || i + LISTED_REFRESHES >= results->refresh_count;
+        if (is_at_an_end || (has_failed && failures++ < LISTED_REFRESHES)) {
+            row = refresh_row(results, i);
+            put_row(&row, "td", has_failed ? "bad" : NULL, out);
+        } else {
+            left_out++;
+        }
+    }
+    buffer_puts(out, "</table></div>\n");
+    if (left_out > 0)
+        buffer_printf(out,
+                      "<p class=\"note\">%zu more are in the charts, and in the JSON and CSV "
+                      "reports.</p>\n",
+                      left_out);
+}
+
+/* A chart of one or two columns of a table. */
+struct column_chart {
+    const char *title;
+    const char *keys[CHART_MAX_SERIES], *names[CHART_MAX_SERIES];
+    double limit;
+};
+
+static double number_in(const struct report_row *row, const char *key)
+{
+    for (size_t i = 0; i < row->count; i++)
+        if (strcmp(row->cells[i].key, key) == 0)
+            return row->cells[i].number;
+    return (double)NAN;
+}
+
+static void put_chart(const struct bench_results *results, const struct column_chart *wanted,
+                      bool is_by_trial, struct buffer *out)
+{
+    const size_t count = is_by_trial ? results->trial_count : results->refresh_count;
+    struct chart chart = {wanted->title, is_by_trial ? "trial" : "refresh", count,
+                          .limit = wanted->limit};
+    double *values = calloc(CHART_MAX_SERIES * count + 1, sizeof *values);
+    out->failed |= !values;
+    for (size_t s = 0; values && s < CHART_MAX_SERIES && wanted->keys[s]; s++) {
+        chart.series[s] = (struct chart_series){
+            wanted->names[s] ? wanted->names[s] : wanted->keys[s], &values[s * count]};
+        for (size_t i = 0; i < count; i++) {
+            const struct report_row row = (is_by_trial ? trial_row : refresh_row)(results, i);
+            values[s * count + i] = number_in(&row, wanted->keys[s]);
+        }
+    }
+    render_chart(&chart, out);
+    free(values);
+}
+
+static void put_charts(const struct bench_results *results, struct buffer *out)
+{
+    const double none = (double)NAN;
+    const struct column_chart optical[] = {
+        {"Reflectance, %",
+         {"white_percent", "black_percent"},
+         {"white", "black"},
+         results->limits.min_white_percent},
+        {"Contrast", {"contrast"}, {0}, results->limits.min_contrast},
+        {"Ghosting, %", {"ghosting_percent"}, {0}, none},
+        {"Score", {"score"}, {0}, none},
+    };
+    const struct column_chart electrical[] = {
+        {"BUSY time, ms", {"predicted_ms", "measured_ms"}, {"predicted", "measured"}, none},
+        {"Temperature, \u00B0C", {"temperature_c"}, {0}, none},
+        {"Net impulse of the worst pixel, V\u00B7s", {"impulse_vs"}, {0}, none},
+    };
+    buffer_puts(out, "<h2>Charts</h2>\n");
+    for (size_t i = 0; i < COUNT_OF(optical); i++)
+        put_chart(results, &optical[i], results->compares_trials, out);
+    for (size_t i = 0; i < COUNT_OF(electrical); i++)
+        put_chart(results, &electrical[i], false, out);
+}
+
+static void put_base64(const struct buffer *bytes, struct buffer *out)
+{
+    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    for (size_t at = 0; at < bytes->length; at += 3) {
+        const size_t count = MIN(bytes->length - at, 3U);
+        uint32_t bits = 0;
+        for (size_t i = 0; i < 3; i++)
+            bits = bits << 8 | (i < count ? (uint8_t)bytes->data[at + i] : 0U);
+        for (size_t i = 0; i < 4; i++)
+            buffer_add(out, i <= count ? &digits[bits >> (18 - 6 * i) & 0x3F] : "=", 1);
+    }
+}
+
+static void put_snapshot(const struct bench_results *results, const struct snapshot *snapshot,
+                         struct buffer *out)
+{
+    const struct refresh_record *refresh = &results->refreshes[snapshot->refresh];
+    struct buffer caption = {0};
+    if (results->compares_trials)
+        buffer_printf(&caption, "Trial %zu %s", refresh->trial + 1,
+                      results->trials[refresh->trial].settings);
+    else
+        buffer_printf(&caption, "%zu. %s", snapshot->refresh + 1, refresh->picture);
+    buffer_printf(out,
+                  "<figure><img alt=\"The glass after refresh %zu\" src=\"data:image/png;base64,",
+                  snapshot->refresh + 1);
+    put_base64(&snapshot->png, out);
+    buffer_puts(out, "\">");
+    put_element(out, "figcaption", NULL, buffer_text(&caption));
+    buffer_puts(out, "</figure>\n");
+    buffer_free(&caption);
+}
+
+static void put_gallery(const struct page *page, struct buffer *out)
+{
+    put_element(out, "h2", NULL,
+                page->results->is_emulated ? "Pictures, as the emulator estimates them"
+                                           : "Pictures that were sent");
+    for (size_t i = 0; i < page->gallery->count; i++)
+        put_snapshot(page->results, &page->gallery->snapshots[i], out);
+    if (page->gallery->dropped > 0)
+        buffer_printf(out, "<p class=\"note\">%zu earlier ones are left out.</p>\n",
+                      page->gallery->dropped);
+}
+
+/* The band that the trial last played. */
+static void put_waveform(const struct page *page, struct buffer *out)
+{
+    const struct bench_results *results = page->results;
+    double temperature_c = ROOM_TEMPERATURE_MC / 1e3;
+    for (size_t i = 0; i < results->refresh_count; i++)
+        if (results->refreshes[i].trial == page->trial &&
+            !isnan(results->refreshes[i].temperature_c))
+            temperature_c = results->refreshes[i].temperature_c;
+    const struct compiled *band = build_band_at(page->build, (int32_t)lround(temperature_c * 1e3));
+    if (!band)
+        return;
+    struct buffer heading = {0};
+    buffer_puts(&heading, results->origin == FROM_STORE ? "The waveform expected" : "The waveform");
+    if (results->compares_trials)
+        buffer_printf(&heading, " of trial %zu %s", page->trial + 1,
+                      results->trials[page->trial].settings);
+    put_element(out, "h2", NULL, buffer_text(&heading));
+    buffer_free(&heading);
+    render_plot(&(struct plot_side){band, 1, NULL}, 1, out);
+}
+
+void page_write(const struct page *page, struct buffer *out)
+{
+    const struct bench_results *results = page->results;
+    put_opening(results, out);
+    put_facts(results, out);
+    if (results->compares_trials || results->is_measured)
+        put_trials(results, out);
+    put_charts(results, out);
+    if (page->gallery->count > 0)
+        put_gallery(page, out);
+    if (page->build)
+        put_waveform(page, out);
+    put_refreshes(results, out);
+    buffer_puts(out, "</body>\n</html>\n");
+}

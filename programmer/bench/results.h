@@ -1,0 +1,100 @@
+/* What a bench run found. It holds plain values, and so outlives the waveforms that were played. */
+#ifndef PROGRAMMER_BENCH_RESULTS_H
+#define PROGRAMMER_BENCH_RESULTS_H
+
+#include "programmer/bench/measurement.h"
+#include "programmer/jobs/upload.h"
+
+enum purpose {
+    PURPOSE_TEST,
+    PURPOSE_CLEAR, /* to white, before a trial or after a soak */
+    PURPOSE_RENEW, /* the full refresh after a run of partial ones */
+};
+
+enum refresh_outcome { REFRESH_OK, REFRESH_MISTIMED, REFRESH_UNMEASURED };
+
+struct refresh_record {
+    size_t trial;   /* an index */
+    uint32_t cycle; /* from 1; 0 outside the cycles */
+    enum purpose purpose;
+    const char *picture, *waveform;
+    enum update update;
+    double started_s;     /* since the run began */
+    double temperature_c; /* NAN if unknown */
+    struct refresh_times times;
+    double impulse_vs; /* so far, of the pixel that is furthest from none; NAN if unknown */
+    struct measurement measurement;
+    enum refresh_outcome outcome;
+};
+
+enum trial_outcome { TRIAL_UNFINISHED, TRIAL_SKIPPED, TRIAL_FAILED, TRIAL_PASSED };
+
+/* One setting of the swept params, or one save of a watched source; otherwise the whole run. */
+struct trial {
+    const char *settings; /* "pulse=200ms vcom=-1.4V", or "" */
+    enum trial_outcome outcome;
+    const char *reason; /* for skipped and failed */
+    size_t test_refreshes;
+    double total_ms;          /* their measured times */
+    struct measurement worst; /* among them */
+};
+
+/* The datasheets ask for these two figures. None gives one for ghosting. */
+struct optical_limits {
+    double min_white_percent, min_contrast, max_ghosting_percent;
+};
+
+#define DEFAULT_OPTICAL_LIMITS ((struct optical_limits){30, 8, 100})
+
+/* Start it zeroed. */
+struct bench_results {
+    struct arena arena; /* holds the strings that a run adds */
+    const struct panel *panel;
+    const char *source_name;
+    struct label device_name;
+    bool is_emulated;
+    enum table_origin origin;
+    bool compares_trials; /* so one that meets the limits is enough */
+    bool is_measured, is_soak;
+    struct optical_limits limits;
+
+    struct refresh_record *refreshes;
+    size_t refresh_count;
+    struct trial *trials;
+    size_t trial_count;
+    int settings_width; /* of the longest */
+    enum { RUN_GOING, RUN_COMPLETE, RUN_INTERRUPTED, RUN_ABORTED } state;
+};
+
+/* In the order of their enums. */
+extern const char *const purpose_names[], *const refresh_outcome_names[];
+extern const char *const trial_outcome_names[], *const run_state_names[];
+
+/* These return NULL without memory. A pointer lasts until the next call. */
+struct trial *results_add_trial(struct bench_results *results, const char *settings);
+struct refresh_record *results_add_refresh(struct bench_results *results);
+
+const char *results_keep_text(struct bench_results *results, const char *text);
+
+/* Sets the outcome of a trial that has run to its end. */
+void results_judge_trial(struct bench_results *results, size_t trial);
+
+/* The mean measured time of a test refresh; NAN if there was none. */
+double trial_refresh_ms(const struct trial *trial);
+
+/*
+ * Of the measured trials that passed, the one with the highest score, else contrast; of equals, the
+ * quickest. NULL if there is none.
+ */
+const struct trial *results_best_trial(const struct bench_results *results);
+
+/* Why a refresh failed. */
+void results_explain_refresh(const struct bench_results *results,
+                             const struct refresh_record *refresh, struct buffer *out);
+
+/* Whether the run so far passes, with the reason either way in `out`. */
+bool results_verdict(const struct bench_results *results, struct buffer *out);
+
+void results_free(struct bench_results *results);
+
+#endif
