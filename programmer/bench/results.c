@@ -163,7 +163,7 @@ static void explain_timing(const struct bench_results *results, struct buffer *o
 {
     size_t predicted = 0;
     for (size_t i = 0; i < results->refresh_count; i++)
-        predicted += !isnan(results->refreshes[i].times.predicted_ms);
+        predicted += isnan(results->refreshes[i].times.predicted_ms) ? 0U : 1U;
     buffer_printf(out, "%zu refresh%s", results->refresh_count,
                   results->refresh_count == 1 ? "" : "es");
     if (predicted < results->refresh_count)

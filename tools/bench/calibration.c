@@ -100,6 +100,16 @@ static double hertz_or_unknown(uint32_t millihertz)
     return millihertz > 0 ? millihertz / 1e3 : (double)NAN;
 }
 
+static void put_table(struct json_writer *json, cJSON *list, uint16_t code,
+                      const struct timed_table *table)
+{
+    cJSON *entry = json_put_object(json, list, NULL);
+    json_put_number(json, entry, "code", code);
+    json_put_number(json, entry, "frames", table->frames);
+    json_put_number(json, entry, "predicted_ms", table->times.predicted_ms);
+    json_put_number(json, entry, "measured_ms", table->times.measured_ms);
+}
+
 static void print_json(struct bench_run *b, const struct calibration *c)
 {
     struct json_writer json;
@@ -114,14 +124,8 @@ static void print_json(struct bench_run *b, const struct calibration *c)
         json_put_number(&json, entry, "hz", hertz_or_unknown(c->rates[i].millihertz));
         json_put_number(&json, entry, "published_hz",
                         hertz_or_unknown(published_millihertz(b->results.panel, c->rates[i].code)));
-    }
-    for (size_t i = 0; i < TABLES_PER_CODE * c->done; i++) {
-        const struct timed_table *table = &c->tables[i / TABLES_PER_CODE][i % TABLES_PER_CODE];
-        cJSON *entry = json_put_object(&json, refreshes, NULL);
-        json_put_number(&json, entry, "code", c->rates[i / TABLES_PER_CODE].code);
-        json_put_number(&json, entry, "frames", table->frames);
-        json_put_number(&json, entry, "predicted_ms", table->times.predicted_ms);
-        json_put_number(&json, entry, "measured_ms", table->times.measured_ms);
+        for (size_t table = 0; table < TABLES_PER_CODE; table++)
+            put_table(&json, refreshes, c->rates[i].code, &c->tables[i][table]);
     }
     json_end(&json, &b->run->output);
 }
