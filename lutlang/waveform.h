@@ -88,6 +88,7 @@ struct node {
     enum node_kind kind;
     struct place place;
     uint32_t span;
+    const char *param;         /* step, repeat: what its length or count is made from, or NULL */
     struct duration duration;  /* step */
     const struct cell *cells;  /* step: one for each column */
     uint32_t passes;           /* repeat */

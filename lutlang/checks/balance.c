@@ -3,6 +3,8 @@
  * for ever, and so can one whose row is chosen by its target alone: each of those must net nothing.
  * But black to white is always followed, in time, by white to black, so those two need only cancel.
  */
+#include "lutlang/checks/balance.h"
+
 #include "lutlang/checks/inspection.h"
 #include "lutlang/chips/playback.h"
 #include "lutlang/chips/settings.h"
@@ -56,33 +58,53 @@ static struct label amount(const struct inspection *in, double net)
     return label_printf("%s%s", net > 0 ? "+" : "", value.text);
 }
 
-static void judge(struct inspection *in, int row, int partner)
+/* How far a loop is from netting nothing. */
+struct imbalance {
+    struct loop loop;
+    double strong_volts, frames, percent;
+    enum balance balance;
+    bool is_error;
+};
+
+static struct imbalance weigh(const struct inspection *in, int row, int partner)
 {
     const struct balance_limits *limits = &in->settings->balance;
-    const double strong_volts = fmax(rail_volts(in, LEVEL_VSH), rail_volts(in, LEVEL_VSL));
-    struct loop loop = {.is_known = true};
-    add_row(in, row, &loop);
+    struct imbalance off = {.loop = {.is_known = true},
+                            .strong_volts =
+                                fmax(rail_volts(in, LEVEL_VSH), rail_volts(in, LEVEL_VSL))};
+    add_row(in, row, &off.loop);
     if (partner != NO_ROW)
-        add_row(in, partner, &loop);
+        add_row(in, partner, &off.loop);
     /* A rail of unknown voltage is the business of the check 'unverified'. */
-    if (!loop.is_known || strong_volts == 0 || loop.total == 0)
-        return;
+    if (!off.loop.is_known || off.strong_volts == 0)
+        return off;
 
-    const double frames = round(fabs(loop.net) / strong_volts * 1e6) / 1e6;
-    const double percent = round(fabs(loop.net) / loop.total * 1e8) / 1e6;
-    const bool is_error = frames > limits->error_frames && percent > limits->error_percent;
-    if (!is_error && frames <= limits->warning_frames)
+    if (off.loop.total > 0) {
+        off.frames = round(fabs(off.loop.net) / off.strong_volts * 1e6) / 1e6;
+        off.percent = round(fabs(off.loop.net) / off.loop.total * 1e8) / 1e6;
+    }
+    off.is_error = off.frames > limits->error_frames && off.percent > limits->error_percent;
+    off.balance =
+        off.is_error || off.frames > limits->warning_frames ? BALANCE_BROKEN : BALANCE_KEPT;
+    return off;
+}
+
+static void judge(struct inspection *in, int row, int partner)
+{
+    const struct imbalance off = weigh(in, row, partner);
+    if (off.balance != BALANCE_BROKEN)
         return;
     const struct label subject = partner == NO_ROW
                                      ? label_printf("row '%s' nets", row_name(in, row))
                                      : label_printf("rows '%s' and '%s' together net",
                                                     row_name(in, row), row_name(in, partner));
-    finding(in, is_error ? SEVERITY_ERROR : SEVERITY_WARNING,
+    finding(in, off.is_error ? SEVERITY_ERROR : SEVERITY_WARNING,
             row_place(in, partner == NO_ROW || row_column(in, row) ? row : partner),
             "%s%s %s, which is %s at %s and %s of the drive; %s", band_prefix(in).text,
-            subject.text, amount(in, loop.net).text, number_label(frames, 1, " frames").text,
-            number_label(strong_volts, 3, "V").text, number_label(percent, 1, " %").text,
-            remedy(in, loop.net).text);
+            subject.text, amount(in, off.loop.net).text,
+            number_label(off.frames, 1, " frames").text,
+            number_label(off.strong_volts, 3, "V").text, number_label(off.percent, 1, " %").text,
+            remedy(in, off.loop.net).text);
 }
 
 static int row_for_change(const struct inspection *in, enum ink from, enum ink to)
@@ -109,4 +131,17 @@ void check_dc_balance(struct inspection *in)
         else if (role->to == INK_WHITE)
             judge(in, row, row_for_change(in, role->to, role->from));
     }
+}
+
+enum balance row_balance(const struct compiled *compiled, int row, struct balance_limits limits)
+{
+    const struct check_settings settings = {.balance = limits};
+    struct inspection in = {.settings = &settings};
+    inspection_turn_to(&in, compiled);
+    const struct role *role = format_row_role(in.format, in.waveform->mode, row);
+    if (!role)
+        return BALANCE_UNKNOWN;
+    const bool is_own_loop = role->from == INK_ANY || role->from == role->to;
+    return weigh(&in, row, is_own_loop ? NO_ROW : row_for_change(&in, role->to, role->from))
+        .balance;
 }

@@ -65,11 +65,7 @@ static bool is_waived(const struct inspection *in)
 
 static void inspect(struct inspection *in, const struct compiled *compiled)
 {
-    in->compiled = compiled;
-    in->waveform = compiled->waveform;
-    in->chip = compiled->target.chip;
-    in->format = in->chip->format;
-    in->schedule = &compiled->schedule;
+    inspection_turn_to(in, compiled);
     for (in->check = checks; in->check->name; in->check++)
         if (!is_waived(in) && (!in->settings->only || in->settings->only == in->check))
             in->check->run(in);

@@ -2,6 +2,15 @@
 
 #include "lutlang/chips/playback.h"
 
+void inspection_turn_to(struct inspection *in, const struct compiled *compiled)
+{
+    in->compiled = compiled;
+    in->waveform = compiled->waveform;
+    in->chip = compiled->target.chip;
+    in->format = in->chip->format;
+    in->schedule = &compiled->schedule;
+}
+
 void finding(struct inspection *in, enum severity severity, struct place place, const char *format,
              ...)
 {

@@ -19,6 +19,9 @@ struct inspection {
     const struct schedule *schedule;
 };
 
+/* Sets `compiled`, and its parts. */
+void inspection_turn_to(struct inspection *in, const struct compiled *compiled);
+
 void finding(struct inspection *in, enum severity severity, struct place place, const char *format,
              ...) PRINTF_LIKE(4, 5);
 

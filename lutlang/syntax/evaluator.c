@@ -6,7 +6,7 @@
 #include <math.h>
 #include <strings.h>
 
-enum { MAX_PASSES = 1000000 };
+enum { MAX_PASSES = 1000000, MAX_FORMULA_BYTES = 60 };
 
 struct evaluator {
     struct scope scope;
@@ -87,6 +87,34 @@ static const struct level_word *find_level(struct evaluator *e, const struct wor
     return NULL;
 }
 
+static const char *first_param(const struct expression *expression)
+{
+    if (expression->kind != EXPRESSION_BINARY)
+        return expression->kind == EXPRESSION_PARAM ? expression->param : NULL;
+    const char *left = first_param(expression->left);
+    return left ? left : first_param(expression->right);
+}
+
+/* A param's name, or a short formula over params as one word, such as "(2*pulse)". */
+static const char *param_word(struct evaluator *e, const struct expression *expression)
+{
+    const struct place place = expression->place;
+    if (expression->kind == EXPRESSION_PARAM)
+        return expression->param;
+    if (place.length > MAX_FORMULA_BYTES || !first_param(expression))
+        return NULL;
+    char *word = allocate(e, place.length + sizeof "()", 1);
+    if (!word)
+        return NULL;
+    size_t length = 0;
+    word[length++] = '(';
+    for (size_t at = place.offset; at < place.offset + place.length; at++)
+        if ((uint8_t)place.source->text[at] > ' ')
+            word[length++] = place.source->text[at];
+    word[length] = ')';
+    return word;
+}
+
 static void evaluate_step(struct evaluator *e, const struct statement *s, const struct drive *drive,
                           struct node *node)
 {
@@ -103,6 +131,7 @@ static void evaluate_step(struct evaluator *e, const struct statement *s, const 
                  count_label(count, "level").text, count_label(drive->column_count, "column").text);
     node->place = s->value->place;
     node->duration = duration_of(e, s->value, "a step's length");
+    node->param = param_word(e, s->value);
     node->cells = cells;
 }
 
@@ -131,6 +160,7 @@ static uint32_t evaluate_nodes(struct evaluator *e, const struct statement *s,
             node->kind = NODE_REPEAT;
             node->place = place_span(s->place, s->value->place);
             node->passes = whole_number(e, s->value, "a repeat count", MAX_PASSES);
+            node->param = param_word(e, s->value);
         } else {
             node->kind = NODE_GROUP;
             node->position = s->choice;
