@@ -30,6 +30,9 @@ bool file_is_same(const char *path, const char *other_path);
 /* The path of a file that another names: unless it is absolute, beside that one. */
 void path_beside(const char *naming_path, const char *name, struct buffer *out);
 
+/* A path as it is reached from the working folder, without a leading "/" or "./". */
+void path_from_here(const char *path, struct buffer *out);
+
 /* What follows the last slash. */
 const char *file_base_name(const char *path);
 
