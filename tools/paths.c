@@ -22,16 +22,26 @@ static void record(struct walk *walk, enum status status)
     walk->gravest = MAX(walk->gravest, status);
 }
 
+void path_of_folder(const char *folder, struct buffer *out)
+{
+    buffer_printf(out, "%s%s", folder, *file_base_name(folder) ? "/" : "");
+}
+
 static int is_visible(const struct dirent *entry)
 {
     return entry->d_name[0] != '.';
+}
+
+static int by_bytes(const struct dirent **a, const struct dirent **b)
+{
+    return strcmp((*a)->d_name, (*b)->d_name);
 }
 
 /* A link to a folder is not followed, so the walk cannot go round in a circle. */
 static void walk_folder(struct walk *walk, const char *folder)
 {
     struct dirent **entries;
-    const int count = scandir(folder, &entries, is_visible, alphasort);
+    const int count = scandir(folder, &entries, is_visible, by_bytes);
     if (count < 0) {
         record(walk,
                FAIL(&walk->run->diags, ST_INPUT, "cannot read %s: %s", folder, strerror(errno)));
@@ -40,8 +50,8 @@ static void walk_folder(struct walk *walk, const char *folder)
     for (int i = 0; i < count; i++) {
         struct buffer path = {0};
         struct stat info;
-        buffer_printf(&path, "%s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
-                      entries[i]->d_name);
+        path_of_folder(folder, &path);
+        buffer_puts(&path, entries[i]->d_name);
         if (lstat(buffer_text(&path), &info) == 0 && S_ISDIR(info.st_mode)) {
             walk_folder(walk, buffer_text(&path));
         } else if (strcasecmp(file_extension(entries[i]->d_name), "lut") == 0) {
