@@ -8,8 +8,8 @@
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libftdi1-dev libusb-1.0-0-dev libcjson-dev libpng-dev \
                   libsqlite3-dev
-TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema python3-pil sigrok-cli srecord \
-                 device-tree-compiler
+TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema python3-pil python3-yaml sigrok-cli \
+                 srecord device-tree-compiler
 LINT_PACKAGES := clang-format clang-tidy mandoc black pyflakes3
 
 # Debian's own, which sees the python3-* packages.
@@ -111,6 +111,7 @@ demo: $(PROGRAM)
 
 test: all $(UNIT_TESTS)
 	@failed=0; for suite in $(UNIT_TESTS); do $$suite || failed=1; done; exit $$failed
+	$(PROGRAM) regress waveforms --strict
 	EPDWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/cli/run.py
 
 benchmark: all
@@ -118,8 +119,8 @@ benchmark: all
 
 lint: strict tidy
 	@clang-format --dry-run --Werror $(C_FILES)
-	black --quiet --check --diff --line-length 100 tests
-	pyflakes3 tests
+	black --quiet --check --diff --line-length 100 tests examples
+	pyflakes3 tests examples
 	mandoc -T lint -W warning man/*
 
 strict:
@@ -136,7 +137,7 @@ build/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 
 format:
 	@clang-format -i $(C_FILES)
-	black --quiet --line-length 100 tests
+	black --quiet --line-length 100 tests examples
 
 clean:
 	rm -rf build

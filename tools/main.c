@@ -7,13 +7,13 @@
 #include <string.h>
 
 static const struct subcommand *const commands[] = {
-    &compile_command,    &decompile_command, &check_command,      &show_command,
-    &plot_command,       &fmt_command,       &list_command,       &probe_command,
-    &upload_command,     &replay_command,    &bench_command,      &vcom_read_command,
-    &vcom_sense_command, &vcom_burn_command, &otp_build_command,  &otp_decode_command,
-    &otp_read_command,   &otp_crc_command,   &otp_verify_command, &otp_burn_command,
-    &factory_command,    &log_command,       &sim_new_command,    &sim_image_command,
-    &sim_status_command,
+    &compile_command,    &decompile_command,  &check_command,      &show_command,
+    &plot_command,       &diff_command,       &regress_command,    &fmt_command,
+    &list_command,       &probe_command,      &upload_command,     &replay_command,
+    &bench_command,      &vcom_read_command,  &vcom_sense_command, &vcom_burn_command,
+    &otp_build_command,  &otp_decode_command, &otp_read_command,   &otp_crc_command,
+    &otp_verify_command, &otp_burn_command,   &factory_command,    &log_command,
+    &sim_new_command,    &sim_image_command,  &sim_status_command,
 };
 
 static int exit_status(enum status status)

@@ -289,25 +289,3 @@ class PanelFiles(Case):
         self.assertIn(
             "176 sources", self.show(json.dumps({**self.PANEL, "width": 177}), status=2).stderr
         )
-
-
-class Readme(Case):
-    def test_its_example_runs_as_printed(self):
-        blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
-        self.write("my.lut", dict(blocks)["lut"])
-        (self.folder / "waveforms").symlink_to(ROOT / "waveforms")
-        self.epdwave("fmt", "--check", "my.lut")
-        commands = [
-            line for _, text in blocks for line in text.splitlines() if line.startswith("epdwave ")
-        ]
-        for command in commands:
-            self.epdwave(*command.split("#")[0].split()[1:])
-        self.assertEqual(self.unit_status()["refreshes"], 1)
-
-    def test_the_burning_guide_runs_as_printed(self):
-        (self.folder / "waveforms").symlink_to(ROOT / "waveforms")
-        guide = (ROOT / "docs" / "burning.md").read_text()
-        for command in re.findall(r"^epdwave (.*)", guide, re.M):
-            self.epdwave(*command.split())
-        self.assert_left_safe("blank.sim")
-        self.assertIn("store layout hex", self.read("factory.lut"))

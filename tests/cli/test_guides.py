@@ -1,0 +1,68 @@
+"""The README and the guides, run as they are printed."""
+import json
+import re
+import shlex
+
+from support import ROOT, Case, validate
+
+
+def blocks(name):
+    return re.findall(r"```(\w+)\n(.*?)```", (ROOT / name).read_text(), re.S)
+
+
+class Guides(Case):
+    def setUp(self):
+        super().setUp()
+        for folder in ("waveforms", "examples"):
+            (self.folder / folder).symlink_to(ROOT / folder)
+
+    def run_lines(self, text):
+        """Returns all that was printed. A line's comment says if it should fail."""
+        printed = ""
+        for line in re.findall(r"^epdwave (.*)", text, re.M):
+            status = 1 if "# fails" in line else 0
+            printed += self.epdwave(*shlex.split(line, comments=True), status=status).stdout
+        return printed
+
+    def apply_edit(self, name, diff):
+        text = self.read(name)
+        for hunk in diff.split("@@\n"):
+            old, new = (
+                "".join(line[1:] for line in hunk.splitlines(True) if line[0] in kept)
+                for kept in (" -", " +")
+            )
+            self.assertEqual(text.count(old), 1, old)
+            text = text.replace(old, new)
+        self.write(name, text)
+
+    def test_readme(self):
+        self.write("my.lut", dict(blocks("README.md"))["lut"])
+        self.epdwave("fmt", "--check", "my.lut")
+        self.run_lines((ROOT / "README.md").read_text())
+        self.assertEqual(self.unit_status()["refreshes"], 1)
+
+    def test_burning(self):
+        self.run_lines((ROOT / "docs/burning.md").read_text())
+        self.assert_left_safe("blank.sim")
+        self.assertIn("store layout hex", self.read("factory.lut"))
+
+    def test_tuning(self):
+        printed = ""
+        for kind, text in blocks("docs/tuning.md"):
+            if kind == "c":
+                self.write("epd.c", text)
+            elif kind == "diff":
+                self.apply_edit("my.lut", text)
+            elif kind == "json":
+                validate(json.loads(text), "measurement")
+            elif kind == "text":
+                self.assertIn(text, printed)
+            else:
+                printed = self.run_lines(text)
+        header = self.read("lut.h")
+        array = re.search(r"_r32\[\w*\] = \{(.*?)\}", header, re.S)[1]
+        table = [int(byte, 16) for byte in re.findall(r"0x(\w\w)", array)]
+        # The second group: VSL (2) then VSH (1) for black, the reverse for white, 12 frames each.
+        self.assertEqual([table[1], table[13]], [0b10010000, 0b01100000])
+        self.assertEqual(table[60:74], [8, 8, 0, 0, 0, 0, 1, 12, 12, 0, 1, 0, 0, 0])
+        self.assertEqual(self.read("soak.csv").count('"test"'), 40)
