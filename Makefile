@@ -23,6 +23,9 @@ SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-rec
 endif
 BUILD ?= build
 
+PROGRAMMER ?= 1
+WITH_PROGRAMMER := $(filter-out 0,$(PROGRAMMER))
+
 WARNINGS := -Wall -Wextra
 STRICT_WARNINGS := -Werror -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wwrite-strings -Wundef \
                    -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla -Wdouble-promotion \
@@ -31,7 +34,7 @@ STRICT_WARNINGS := -Werror -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wwrite-
 # The shell asks pkg-config when a recipe runs, by which time `make deps test` has installed it.
 package_flags = $$(pkg-config --cflags $(1) | sed 's/-I/-isystem /g')
 package_libs = $$(pkg-config --libs $(1))
-PACKAGES := libftdi1 libusb-1.0 libcjson libpng sqlite3
+PACKAGES := libcjson $(if $(WITH_PROGRAMMER),libftdi1 libusb-1.0 libpng sqlite3)
 LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -I. $(call package_flags,$(PACKAGES))
 COMPILE = $(CC) $(LANGUAGE) $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(SANITIZERS) -fPIC -fvisibility=hidden
 LINK = $(CC) $(CFLAGS) $(SANITIZERS) $(LDFLAGS)
@@ -40,17 +43,18 @@ sources = $(sort $(shell find $(1) -name '$(2)'))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1),$(2)))
 
 PRODUCT := lutlang programmer tools
-LIBRARIES := $(BUILD)/libprogrammer.a $(BUILD)/liblutlang.a
+LIBRARIES := $(if $(WITH_PROGRAMMER),$(BUILD)/libprogrammer.a) $(BUILD)/liblutlang.a
+LEFT_OUT := $(BUILD)/obj/tools/$(if $(WITH_PROGRAMMER),no_programmer.o,programmer/%)
 PROGRAM := $(BUILD)/epdwave
 STAND_IN := $(BUILD)/usb/libusb-1.0.so.0
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(call sources,tests,test_*.c))
 C_FILES := $(call sources,$(PRODUCT) tests,*.[ch])
 
-.PHONY: all deps lint-deps demo test benchmark lint format strict tidy clean
+.PHONY: all deps lint-deps demo test benchmark lint format strict tidy clean FORCE
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-all: $(PROGRAM) $(STAND_IN)
+all: $(PROGRAM) $(if $(WITH_PROGRAMMER),$(STAND_IN))
 
 define install_packages
 	@missing=$$(for p in $(1); do dpkg -s $$p 2>/dev/null | grep -q 'ok installed' || echo $$p; done); \
@@ -87,9 +91,14 @@ $(LIBRARIES):
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
-$(PROGRAM): $(call objects,tools,*.c) $(LIBRARIES)
+# It changes only when PROGRAMMER does, and then has the program linked again.
+$(BUILD)/flavour: FORCE
+	@mkdir -p $(@D)
+	@echo '$(PACKAGES)' | cmp -s - $@ || echo '$(PACKAGES)' >$@
+
+$(PROGRAM): $(filter-out $(LEFT_OUT),$(call objects,tools,*.c)) $(LIBRARIES) $(BUILD)/flavour
 	@echo "LD $@"
-	@$(LINK) $^ $(call package_libs,$(PACKAGES)) -lm -o $@
+	@$(LINK) $(filter %.o %.a,$^) $(call package_libs,$(PACKAGES)) -lm -o $@
 
 $(STAND_IN): $(call objects,tests/usb,*.c) $(LIBRARIES)
 	@mkdir -p $(@D)
@@ -125,7 +134,7 @@ lint: strict tidy
 
 strict:
 	@$(MAKE) --no-print-directory BUILD=build/strict WARNINGS='$(WARNINGS) $(STRICT_WARNINGS)' \
-	    build/strict/epdwave
+	    build/strict/epdwave build/strict/obj/tools/no_programmer.o
 
 tidy: $(patsubst %.c,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
 

@@ -1,4 +1,5 @@
-/* A subcommand, and what it is handed. Each lives in a cmd_*.c and is listed in main.c. */
+/* A subcommand, and what it is handed. Each lives in a cmd_*.c and is listed in main.c, or in
+ * programmer/commands.c. */
 #ifndef TOOLS_COMMAND_H
 #define TOOLS_COMMAND_H
 

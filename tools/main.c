@@ -1,20 +1,24 @@
 /* Picks the subcommand, runs it, prints what it left, and turns its status into the exit status. */
 #include "lutlang/base/label.h"
 #include "lutlang/base/names.h"
-#include "tools/command.h"
 #include "tools/output.h"
+#include "tools/programmer.h"
 
 #include <string.h>
 
-static const struct subcommand *const commands[] = {
-    &compile_command,    &decompile_command,  &check_command,      &show_command,
-    &plot_command,       &diff_command,       &regress_command,    &fmt_command,
-    &list_command,       &probe_command,      &upload_command,     &replay_command,
-    &bench_command,      &vcom_read_command,  &vcom_sense_command, &vcom_burn_command,
-    &otp_build_command,  &otp_decode_command, &otp_read_command,   &otp_crc_command,
-    &otp_verify_command, &otp_burn_command,   &factory_command,    &log_command,
-    &sim_new_command,    &sim_image_command,  &sim_status_command,
+static const struct subcommand *const compiler_commands[] = {
+    &compile_command, &decompile_command, &check_command,      &show_command,
+    &plot_command,    &diff_command,      &regress_command,    &fmt_command,
+    &list_command,    &otp_build_command, &otp_decode_command,
 };
+
+/* NULL after the last. */
+static const struct subcommand *command_at(size_t index)
+{
+    return index < COUNT_OF(compiler_commands)
+               ? compiler_commands[index]
+               : programmer_commands[index - COUNT_OF(compiler_commands)];
+}
 
 static int exit_status(enum status status)
 {
@@ -34,11 +38,13 @@ static void list_commands(const char *group, struct buffer *out)
 {
     buffer_printf(out, "Usage: epdwave %s%sCOMMAND [OPTION]...\n\nCommands:\n", group ? group : "",
                   group ? " " : "");
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        if (!group || starts_with_word(commands[i], group))
-            buffer_printf(out, "  %-12s %s\n", commands[i]->name, commands[i]->summary);
+    for (size_t i = 0; command_at(i); i++)
+        if (!group || starts_with_word(command_at(i), group))
+            buffer_printf(out, "  %-12s %s\n", command_at(i)->name, command_at(i)->summary);
     buffer_puts(out,
                 "\n'epdwave COMMAND --help' lists a command's options. See also epdwave(1).\n");
+    if (programmer_absence)
+        buffer_printf(out, "Note that %s.\n", programmer_absence);
 }
 
 static void describe_command(const struct subcommand *command, struct buffer *out)
@@ -57,12 +63,12 @@ static bool is_help(const char *word)
 /* Sets `*used` to the number of words in the command's name. */
 static const struct subcommand *find_command(int count, char *const *words, int *used)
 {
-    for (size_t i = 0; i < COUNT_OF(commands); i++) {
-        const char *second = strchr(commands[i]->name, ' ');
+    for (size_t i = 0; command_at(i); i++) {
+        const char *second = strchr(command_at(i)->name, ' ');
         *used = second ? 2 : 1;
-        if (starts_with_word(commands[i], words[0]) &&
+        if (starts_with_word(command_at(i), words[0]) &&
             (!second || (count > 1 && strcmp(second + 1, words[1]) == 0)))
-            return commands[i];
+            return command_at(i);
     }
     return NULL;
 }
@@ -71,8 +77,8 @@ static enum status explain_unknown_command(int count, char *const *words, bool w
                                            struct run *run)
 {
     bool is_group = false;
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        is_group |= starts_with_word(commands[i], words[0]);
+    for (size_t i = 0; command_at(i); i++)
+        is_group |= starts_with_word(command_at(i), words[0]);
     if (is_group && (count > 1 ? is_help(words[1]) : wants_help)) {
         list_commands(words[0], &run->output);
         return ST_OK;
@@ -81,10 +87,12 @@ static enum status explain_unknown_command(int count, char *const *words, bool w
     const struct label name =
         label_printf("%.40s%s%.40s", words[0], has_second ? " " : "", has_second ? words[1] : "");
     struct suggester suggester = {.wanted = name.text};
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        if (!is_group || starts_with_word(commands[i], words[0]))
-            suggester_offer(&suggester, commands[i]->name);
+    for (size_t i = 0; command_at(i); i++)
+        if (!is_group || starts_with_word(command_at(i), words[0]))
+            suggester_offer(&suggester, command_at(i)->name);
     suggester_report(&suggester, "command", NOWHERE, &run->diags);
+    if (programmer_absence)
+        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE, "%s", programmer_absence);
     return ST_INPUT;
 }
 

@@ -2,7 +2,6 @@
 
 #include "lutlang/base/file.h"
 #include "lutlang/store/image_file.h"
-#include "programmer/log/database.h"
 
 #include <errno.h>
 #include <string.h>

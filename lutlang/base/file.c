@@ -142,6 +142,19 @@ bool file_is_same(const char *path, const char *other_path)
            a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
+bool file_is_database(const char *path)
+{
+    static const char magic[] = "SQLite format 3";
+    char start[sizeof magic] = "";
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
+    const bool is_database =
+        file && fread(start, sizeof start, 1, file) == 1 && memcmp(start, magic, sizeof magic) == 0;
+    if (file)
+        fclose(file);
+    return is_database;
+}
+
 const char *file_base_name(const char *path)
 {
     const char *slash = strrchr(path, '/');

@@ -27,6 +27,9 @@ enum status file_write(const char *path, const struct buffer *contents, struct d
 /* Whether both paths exist and name one file. */
 bool file_is_same(const char *path, const char *other_path);
 
+/* Whether it is an SQLite database, as a unit log is. */
+bool file_is_database(const char *path);
+
 /* The path of a file that another names: unless it is absolute, beside that one. */
 void path_beside(const char *naming_path, const char *name, struct buffer *out);
 

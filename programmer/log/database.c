@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum { APPLICATION_ID = 0x45504457 /* "EPDW" */, LOCK_WAIT_MS = 30000 };
 
@@ -113,19 +112,6 @@ enum status log_open(struct unit_log *log, const char *path, enum log_use use, s
     TRY(log_execute(log,
                     use == LOG_TO_WRITE ? "PRAGMA synchronous = EXTRA; BEGIN IMMEDIATE" : "BEGIN"));
     return log_end(log, check_or_create(log));
-}
-
-bool file_is_database(const char *path)
-{
-    static const char magic[] = "SQLite format 3";
-    char start[sizeof magic] = "";
-    struct stat status;
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
-    const bool is_database =
-        file && fread(start, sizeof start, 1, file) == 1 && memcmp(start, magic, sizeof magic) == 0;
-    if (file)
-        fclose(file);
-    return is_database;
 }
 
 void log_close(struct unit_log *log)

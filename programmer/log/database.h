@@ -23,8 +23,6 @@ struct unit_log {
 enum status log_open(struct unit_log *log, const char *path, enum log_use use, struct diags *diags);
 void log_close(struct unit_log *log);
 
-bool file_is_database(const char *path);
-
 /* Reports SQLite's last error. A log that cannot be written is a reason to refuse. */
 enum status log_failure(const struct unit_log *log);
 

@@ -1,0 +1,11 @@
+#include "tools/programmer.h"
+
+const struct subcommand *const programmer_commands[] = {NULL};
+
+const char *const programmer_absence =
+    "this build was made with PROGRAMMER=0, and has no command that drives or emulates a panel";
+
+enum status list_adapters(struct listing_target *to)
+{
+    return FAIL(&to->run->diags, ST_INPUT, "%s", programmer_absence);
+}

@@ -1,0 +1,139 @@
+#include "lutlang/formats/summary.h"
+#include "tools/output.h"
+#include "tools/programmer/device.h"
+#include "tools/programmer/picture_options.h"
+#include "tools/source_options.h"
+
+#include <math.h>
+
+struct upload {
+    struct device device;
+    struct build build;
+    struct upload_request request;
+    struct upload_report report;
+};
+
+static enum status upload_job(struct session *session, void *context)
+{
+    struct upload *upload = context;
+    return job_upload(session, &upload->request, &upload->report);
+}
+
+static enum status make_frames(struct run *run, struct upload *upload)
+{
+    const struct panel *panel = upload->build.target.panel;
+    const struct waveform *waveform = upload->build.items[0].waveform;
+    const char *pattern = run_option(run, OPTION_PATTERN);
+    const char *old = run_option(run, OPTION_OLD);
+    struct frame_request request;
+    if (pattern && run_option(run, OPTION_IMAGE))
+        return FAIL(&run->diags, ST_INPUT, "give --image or --pattern, not both");
+    TRY(read_placing(run, &request));
+    request.png_path = run_option(run, OPTION_IMAGE);
+    request.pattern = pattern ? pattern : "card";
+    TRY(frame_make(&request, panel, waveform->mode, &run->arena, &upload->request.new_frame,
+                   &run->diags));
+    if (!old && waveform->update == UPDATE_PARTIAL)
+        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+                 "this partial update takes the glass to be white; --old says what it shows");
+    request.png_path = old && picture_name_is_path(old) ? old : NULL;
+    request.pattern = old ? old : "white";
+    return frame_make(&request, panel, waveform->mode, &run->arena, &upload->request.old_frame,
+                      &run->diags);
+}
+
+static enum status build_for_panel(struct run *run, struct upload *upload)
+{
+    struct build_options options;
+    TRY(read_build_options(run, &options));
+    TRY(device_build_source(run, &upload->device, options, &upload->build));
+    return enforce_checks(run, &upload->build);
+}
+
+static const char *const origin_names[] = {"unknown", "sensed", "given"};
+
+static struct label milliseconds_label(double ms)
+{
+    return isnan(ms) ? label_printf("none") : time_label(llround(ms * 1000));
+}
+
+static void print_report(struct run *run, const struct upload *upload)
+{
+    const struct upload_report *report = &upload->report;
+    const struct waveform *waveform = report->compiled->waveform;
+    struct buffer timing = {0};
+    struct buffer rails = {0};
+    summary_timing(report->compiled, &timing);
+    summary_rails(report->compiled, &rails);
+
+    device_report(run, &upload->device);
+    if (report->temperature_origin == TEMPERATURE_UNKNOWN)
+        output_field(run, "temperature", "unknown");
+    else
+        output_field(run, "temperature", "%s, %s", celsius_label(report->temperature_mc).text,
+                     origin_names[report->temperature_origin]);
+    if (upload->request.origin == FROM_STORE)
+        output_field(run, "played", "the stored waveform; what follows is what the source expects");
+    output_field(run, "waveform", "%s, %s: %s", waveform->name, band_label(&waveform->band).text,
+                 buffer_text(&timing));
+    output_field(run, "rails", "%s", buffer_text(&rails));
+    output_field(run, "refresh", "%s measured, %s predicted",
+                 milliseconds_label(report->times.measured_ms).text,
+                 milliseconds_label(report->times.predicted_ms).text);
+    output_field(run, "power", "off, in deep sleep");
+    buffer_free(&timing);
+    buffer_free(&rails);
+}
+
+static void print_json(struct run *run, const struct upload *upload)
+{
+    const struct upload_report *report = &upload->report;
+    struct json_writer json;
+    cJSON *root = json_begin(&json, REPORT_SCHEMA_VERSION);
+    device_report_json(&upload->device, &json);
+    json_put_number(&json, root, "temperature_c",
+                    report->temperature_origin == TEMPERATURE_UNKNOWN
+                        ? (double)NAN
+                        : report->temperature_mc / 1e3);
+    json_put_string(&json, root, "temperature_from", origin_names[report->temperature_origin]);
+    json_put_bool(&json, root, "stored", upload->request.origin == FROM_STORE);
+    summary_json(report->compiled, &json, json_put_object(&json, root, "waveform"));
+    json_put_number(&json, root, "predicted_ms", report->times.predicted_ms);
+    json_put_number(&json, root, "measured_ms", report->times.measured_ms);
+    json_end(&json, &run->output);
+}
+
+static enum status upload_file(struct run *run, struct upload *upload)
+{
+    TRY(device_prepare(run, &upload->device));
+    TRY(build_for_panel(run, upload));
+    TRY(read_upload_options(run, &upload->build, &upload->request));
+    TRY(make_frames(run, upload));
+    TRY(device_run(run, &upload->device, upload->build.target.panel, upload_job, upload));
+    (run_option(run, OPTION_JSON) ? print_json : print_report)(run, upload);
+    if (upload->request.origin == FROM_STORE && refresh_times_disagree(upload->report.times))
+        return FAIL(&run->diags, ST_FAILED,
+                    "the store did not play the waveform that was expected");
+    return ST_OK;
+}
+
+static enum status run_upload(struct run *run)
+{
+    struct upload upload = {0};
+    const enum status status = upload_file(run, &upload);
+    build_free(&upload.build);
+    device_free(&upload.device);
+    return status;
+}
+
+const struct subcommand upload_command = {
+    .name = "upload",
+    .operands = "FILE",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Load a waveform into a panel and refresh with it",
+    .example = "waveforms/waveshare-2in13-v4.lut --image photo.png -d sim",
+    .options = OPTIONS(SOURCE_OPTIONS, OPTION_IMAGE, OPTION_PATTERN, OPTION_OLD, PLACING_OPTIONS,
+                       OPTION_STORED, CHECK_OPTIONS, DEVICE_OPTIONS, OPTION_JSON),
+    .run = run_upload,
+};

@@ -1,0 +1,20 @@
+/* Several fixtures side by side, each in a process of its own so that none can disturb another. */
+#ifndef TOOLS_PROGRAMMER_GANG_H
+#define TOOLS_PROGRAMMER_GANG_H
+
+#include "programmer/jobs/factory.h"
+#include "tools/command.h"
+
+enum { MAX_FIXTURES = 64 };
+
+struct fixture {
+    const char *device; /* as for -d */
+    char barcode[RECORD_TEXT_BYTES];
+    enum status status;
+    struct record record;
+};
+
+/* Runs one unit on each fixture, and shows the steps on standard error. */
+void gang_run(const struct station *station, struct fixture *fixtures, size_t count);
+
+#endif

@@ -1,0 +1,32 @@
+#include "tools/programmer/picture_options.h"
+
+#include "tools/source_options.h"
+
+enum status read_placing(struct run *run, struct frame_request *out)
+{
+    int rotation = ROTATE_AUTO;
+    int scaling = SCALE_CONTAIN;
+    TRY(option_choice(&run->arguments, OPTION_ROTATE, rotation_names, &rotation, &run->diags));
+    TRY(option_choice(&run->arguments, OPTION_FIT, scaling_names, &scaling, &run->diags));
+    *out = (struct frame_request){.rotation = (enum rotation)rotation,
+                                  .scaling = (enum scaling)scaling,
+                                  .dithers = !run_option(run, OPTION_NO_DITHER)};
+    return ST_OK;
+}
+
+enum status read_upload_options(struct run *run, const struct build *build,
+                                struct upload_request *out)
+{
+    *out = (struct upload_request){.build = build,
+                                   .origin =
+                                       run_option(run, OPTION_STORED) ? FROM_STORE : FROM_REGISTERS,
+                                   .has_temperature = run_option(run, OPTION_TEMPERATURE) != NULL};
+    if (out->origin == FROM_STORE && out->has_temperature)
+        return FAIL(&run->diags, ST_INPUT,
+                    "with --stored the chip picks the band by its own sensor, so -t has no effect");
+    TRY(read_temperature(run, &out->temperature_mc));
+    if (!out->has_temperature || build_band_at(build, out->temperature_mc))
+        return ST_OK;
+    build_report_no_band(build, out->temperature_mc, &run->diags);
+    return ST_INPUT;
+}

@@ -1,0 +1,69 @@
+#include "tools/programmer/prompt.h"
+
+#include "tools/programmer/interrupt.h"
+
+#include <poll.h>
+#include <stdio.h>
+#include <string.h>
+#include <termios.h>
+#include <unistd.h>
+
+enum { POLL_MS = 100, ANSWER_WAIT_MS = 10 * 60 * 1000, SHIFT_MS = 12 * 60 * 60 * 1000 };
+
+bool prompt_is_possible(void)
+{
+    return isatty(STDIN_FILENO);
+}
+
+/* False if no line came. */
+static bool read_line(int limit_ms, bool can_stop, struct answer *line)
+{
+    const volatile sig_atomic_t *stop_requests = interrupts_catch();
+    struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+    for (int waited_ms = 0; waited_ms < limit_ms; waited_ms += POLL_MS) {
+        if (can_stop && *stop_requests > 0)
+            return false;
+        if (poll(&input, 1, POLL_MS) <= 0)
+            continue;
+        const ssize_t length = read(STDIN_FILENO, line->text, sizeof line->text - 1);
+        line->text[MAX(length, 0)] = '\0';
+        line->text[strcspn(line->text, "\r\n")] = '\0';
+        for (size_t end = strlen(line->text); end > 0 && line->text[end - 1] == ' ';)
+            line->text[--end] = '\0';
+        return length > 0;
+    }
+    return false;
+}
+
+enum status prompt_for_word(const char *question, const char *word, struct diags *diags)
+{
+    struct answer answer;
+    fprintf(stderr, "%s Type '%s' to go ahead: ", question, word);
+    if (read_line(ANSWER_WAIT_MS, true, &answer) && strcmp(answer.text, word) == 0)
+        return ST_OK;
+    return FAIL(diags, ST_REFUSED, "declined; nothing was burnt");
+}
+
+enum status prompt_for_vpp(bool on, struct diags *diags)
+{
+    struct answer answer;
+    /* A key pressed earlier says nothing about the supply. */
+    prompt_drop_typing();
+    fprintf(stderr, "%s, then press Enter: ",
+            on ? "Apply VPP at the voltage in the panel's datasheet" : "Remove VPP");
+    if (read_line(ANSWER_WAIT_MS, on, &answer))
+        return ST_OK;
+    return FAIL(diags, ST_REFUSED, "VPP was not confirmed as %s; make sure that it is off",
+                on ? "on" : "off");
+}
+
+bool prompt_for_line(const char *question, struct answer *answer)
+{
+    fputs(question, stderr);
+    return read_line(SHIFT_MS, true, answer);
+}
+
+void prompt_drop_typing(void)
+{
+    tcflush(STDIN_FILENO, TCIFLUSH);
+}
