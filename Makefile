@@ -1,16 +1,22 @@
-# make deps       install what building and testing need (Debian and Ubuntu)
-# make            build build/epdwave and the stand-in libusb
-# make demo       upload a shipped waveform to an emulated panel, and write its picture
-# make test       run the tests; with SANITIZE=1, under ASan and UBSan in build/sanitize
-# make benchmark  time the factory line and the log
-# make lint       check formatting, clang-tidy, strict warnings and the manual pages
-# make format     reformat the C and Python sources
+# make deps          install what building and testing need (Debian and Ubuntu)
+# make               build build/epdwave; with PROGRAMMER=0, only the compiler, which needs only cJSON
+# make install       with PREFIX (/usr/local) and DESTDIR; also uninstall
+# make deb           build build/epdwave_VERSION_ARCH.deb
+# make demo          upload a shipped waveform to an emulated panel, and write its picture
+# make test          run the tests; with SANITIZE=1, under ASan and UBSan in build/sanitize
+# make test-install  install and package a clone of the committed tree, and try the results
+# make benchmark     measure the figures in docs/performance.md
+# make lint          check formatting, clang-tidy, strict warnings, scripts and the manual pages
+# make format        reformat the C and Python sources
 
-BUILD_PACKAGES := gcc libc6-dev pkg-config libftdi1-dev libusb-1.0-0-dev libcjson-dev libpng-dev \
-                  libsqlite3-dev
-TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema python3-pil python3-yaml sigrok-cli \
-                 srecord device-tree-compiler
-LINT_PACKAGES := clang-format clang-tidy mandoc black pyflakes3
+PROGRAMMER ?= 1
+WITH_PROGRAMMER := $(filter-out 0,$(PROGRAMMER))
+
+COMPILER_PACKAGES := gcc libc6-dev pkg-config libcjson-dev
+PROGRAMMER_PACKAGES := libftdi1-dev libusb-1.0-0-dev libpng-dev libsqlite3-dev
+TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema python3-pil python3-yaml python3-ftdi \
+                 sigrok-cli srecord device-tree-compiler vim git dpkg-dev
+LINT_PACKAGES := clang-format clang-tidy mandoc black pyflakes3 shellcheck
 
 # Debian's own, which sees the python3-* packages.
 PYTHON ?= /usr/bin/python3
@@ -22,9 +28,6 @@ SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-rec
               -fno-omit-frame-pointer
 endif
 BUILD ?= build
-
-PROGRAMMER ?= 1
-WITH_PROGRAMMER := $(filter-out 0,$(PROGRAMMER))
 
 WARNINGS := -Wall -Wextra
 STRICT_WARNINGS := -Werror -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wwrite-strings -Wundef \
@@ -50,7 +53,7 @@ STAND_IN := $(BUILD)/usb/libusb-1.0.so.0
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(call sources,tests,test_*.c))
 C_FILES := $(call sources,$(PRODUCT) tests,*.[ch])
 
-.PHONY: all deps lint-deps demo test benchmark lint format strict tidy clean FORCE
+.PHONY: all deps lint-deps libraries demo test test-install benchmark lint format strict tidy clean FORCE
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -66,13 +69,20 @@ define install_packages
 endef
 
 deps:
-	$(call install_packages,$(BUILD_PACKAGES) $(TEST_PACKAGES))
+	$(call install_packages,$(COMPILER_PACKAGES) $(if $(WITH_PROGRAMMER),$(PROGRAMMER_PACKAGES) $(TEST_PACKAGES)))
 
 lint-deps:
 	$(call install_packages,$(LINT_PACKAGES))
 
 # With -j, `make deps test` must still install before it compiles.
-$(BUILD)/obj/%.o: %.c Makefile | $(filter deps,$(MAKECMDGOALS))
+libraries: | $(filter deps,$(MAKECMDGOALS))
+	@missing=$$(for p in $(PACKAGES); do pkg-config --exists $$p || echo $$p; done); \
+	[ -z "$$missing" ] || { \
+	    echo "pkg-config cannot find:" $$missing; \
+	    echo "'make deps' installs them. 'make PROGRAMMER=0' builds the compiler with cJSON alone."; \
+	    exit 1; } >&2
+
+$(BUILD)/obj/%.o: %.c Makefile | libraries
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(COMPILE) -MMD -MP -c $< -o $@
@@ -123,6 +133,9 @@ test: all $(UNIT_TESTS)
 	$(PROGRAM) regress waveforms --strict
 	EPDWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/cli/run.py
 
+test-install: | $(filter deps,$(MAKECMDGOALS))
+	$(PYTHON) -B tests/install/test_install.py
+
 benchmark: all
 	EPDWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/benchmark/factory.py
 
@@ -130,7 +143,9 @@ lint: strict tidy
 	@clang-format --dry-run --Werror $(C_FILES)
 	black --quiet --check --diff --line-length 100 tests examples
 	pyflakes3 tests examples
-	mandoc -T lint -W warning man/*
+	shellcheck --shell=bash packaging/completion.bash
+	shellcheck .ci/run packaging/deb.sh lutlang/base/embed.sh
+	cd man && mandoc -T lint *
 
 strict:
 	@$(MAKE) --no-print-directory BUILD=build/strict WARNINGS='$(WARNINGS) $(STRICT_WARNINGS)' \
@@ -150,5 +165,7 @@ format:
 
 clean:
 	rm -rf build
+
+include packaging/install.mk
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

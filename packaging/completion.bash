@@ -1,0 +1,62 @@
+# Bash completion for epdwave(1). Commands, options and names are asked of the program itself.
+
+# The first word of each line that `list` prints for one of its topics.
+_epdwave_list() {
+    "$program" list "$1" 2>/dev/null | sed -n 's/^\([^ ,:]\{1,\}\).*/\1/p'
+}
+
+# The waveforms of the sources that are on the command line already.
+_epdwave_waveforms() {
+    local word
+    for word in "${COMP_WORDS[@]}"; do
+        if [[ $word == *.lut && -f $word ]]; then
+            sed -n 's/^ *waveform  *\([[:alnum:]_]*\).*/\1/Ip' <"$word"
+        fi
+    done
+}
+
+_epdwave_values() {
+    case $1 in
+    --panel) _epdwave_list panels ;;
+    --chip) _epdwave_list chips ;;
+    --allow) _epdwave_list checks ;;
+    -w | --waveform | --full) _epdwave_waveforms ;;
+    -d | --device) printf '%s\n' ftdi sim ;;
+    *)
+        # An option whose help lists its choices: "4-wire (default) or 3-wire".
+        sed -n "s/ (default[^)]*)//; s/^ .*${1}[ ,].*[A-Z]  *\\([a-z ]*as \\)\\{0,1\\}//p" <<<"$help" |
+            grep -Ex '[a-z0-9-]+(, [a-z0-9-]+)* or [a-z0-9-]+' | sed 's/ or /\n/; s/, /\n/g'
+        ;;
+    esac
+}
+
+_epdwave() {
+    local program=$1 current=$2 previous=$3
+    local command=${COMP_WORDS[1]} commands help words word
+    commands=$("$program" --help 2>/dev/null | sed -n 's/^  \([a-z]*\( [a-z]\{1,\}\)\{0,1\}\)  .*/\1/p')
+    if ((COMP_CWORD == 1)); then
+        words=$(cut -d' ' -f1 <<<"$commands" | sort -u && printf '%s\n' --help --version)
+    elif ((COMP_CWORD == 2)) && [[ $'\n'$commands == *$'\n'"$command "* ]]; then
+        words=$(grep -F -- "$command " <<<"$commands" | cut -d' ' -f2)
+    else
+        grep -qxF -- "$command" <<<"$commands" || command+=" ${COMP_WORDS[2]}"
+        grep -qxF -- "$command" <<<"$commands" || return 0
+        # shellcheck disable=SC2086 # a command may be two words
+        help=$("$program" $command --help 2>/dev/null)
+        if [[ $current == -* ]]; then
+            words=$(sed -n 's/^  \(-.,\|   \) \(--[a-z-]*\).*/\2/p' <<<"$help" && echo --help)
+        elif [[ $previous =~ ^--?[a-z-]+$ ]]; then
+            words=$(_epdwave_values "$previous")
+        elif [[ $command == list ]]; then
+            words=$(sed -n '1s/.* \([a-z]*|[a-z|]*\) .*/\1/p' <<<"$help" | tr '|' '\n')
+        fi
+    fi
+    # Not compgen -W, which would expand what it is given. With no match, bash offers files.
+    COMPREPLY=()
+    while read -r word; do
+        [[ -n $word && $word == "$current"* ]] && COMPREPLY+=("$word")
+    done <<<"$words"
+    return 0
+}
+
+complete -o default -F _epdwave epdwave

@@ -1,0 +1,40 @@
+#!/bin/sh
+# deb.sh TREE FOLDER: makes a Debian package in FOLDER from a tree that was installed with PREFIX=/usr.
+set -eu
+tree=$(realpath "$1")
+folder=$(realpath "$2")
+program=$tree/usr/bin/epdwave
+version=$("$program" --version | cut -d' ' -f2)
+maintainer="${DEBFULLNAME:-$(id -un)} <${DEBEMAIL:-$(id -un)@localhost}>"
+
+strip --remove-section=.comment --remove-section=.note "$program"
+find "$tree/usr/share/man" -type f -exec gzip -9n {} +
+
+install -d "$tree/DEBIAN"
+
+# dpkg-shlibdeps works only in a source package's folder.
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+mkdir "$scratch/debian"
+echo 'Source: epdwave' >"$scratch/debian/control"
+depends=$(cd "$scratch" && dpkg-shlibdeps -O "$program")
+
+(cd "$tree" && find usr -type f -exec md5sum {} + | sort -k2) >"$tree/DEBIAN/md5sums"
+cat >"$tree/DEBIAN/control" <<EOF
+Package: epdwave
+Version: $version
+Architecture: $(dpkg --print-architecture)
+Maintainer: $maintainer
+Installed-Size: $(du -sk --apparent-size "$tree/usr" | cut -f1)
+Depends: ${depends#shlibs:Depends=}
+Suggests: bash-completion, python3, python3-pil
+Section: electronics
+Priority: optional
+Description: e-paper waveform compiler and programmer
+ Compiles readable waveforms into the look-up tables of e-paper controllers,
+ reads them back out of drivers, and checks them for what damages glass.
+ It uploads, tests and burns them through an FTDI adapter, or on an emulator.
+ Nothing in it has been run on real glass.
+EOF
+chmod 644 "$tree"/DEBIAN/*
+dpkg-deb --root-owner-group --build "$tree" "$folder"
