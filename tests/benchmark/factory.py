@@ -1,4 +1,4 @@
-"""Measures the factory line and its log. A missed target is printed; only a failed run is an error.
+"""Measures the factory line and its log.
 
 Usage: factory.py [gang] [memory] [log]
 """
@@ -10,47 +10,17 @@ import sqlite3
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import closing
 from pathlib import Path
-from typing import Any, Callable, Sequence
+from typing import Any, Callable
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("EPDWAVE_BUILD", ROOT / "build")).resolve()
-PROGRAM = BUILD / "epdwave"
-STAND_IN = BUILD / "usb" / "libusb-1.0.so.0"
+from measuring import PROGRAM, ROOT, environment, epdwave, main, show, target
 
 GANG_PANEL, GANG_UNITS, GANG_TARGET_RATIO = "waveshare-2in13-v4", 8, 1.2
 BATCH_PANEL, BATCH_MARKS = "htew027w3", (10, 100, 1000)
 LOG_ROWS, LOG_FAILURE_RATE, SUMMARY_RUNS, SUMMARY_TARGET_S = 100_000, 0.03, 5, 1.0
 PROMPT = b"Seat, then press Enter"
-
-
-def environment(units: Sequence[str] = ()) -> dict[str, str]:
-    """libusb is the stand-in, in real time and without faults, so no run reaches a real adapter."""
-    kept = {name: v for name, v in os.environ.items() if not name.startswith("EPDWAVE_")}
-    return {**kept, "LD_LIBRARY_PATH": str(STAND_IN.parent), "EPDWAVE_UNIT": ":".join(units)}
-
-
-def epdwave(folder: Path, *arguments: str, units: Sequence[str] = ()) -> float:
-    """Runs the program with its output in the file `stdout`, and returns the wall time."""
-    with open(folder / "stdout", "wb") as output:
-        start = time.perf_counter()
-        done = subprocess.run(
-            [PROGRAM, *arguments],
-            cwd=folder,
-            env=environment(units),
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=subprocess.PIPE,
-            text=True,
-            errors="replace",
-        )
-        seconds = time.perf_counter() - start
-    if done.returncode != 0:
-        sys.exit(f"epdwave {' '.join(arguments)} ended with {done.returncode}:\n{done.stderr}")
-    return seconds
 
 
 def factory_arguments(panel: str, log: str) -> list[str]:
@@ -63,10 +33,6 @@ def check_log(folder: Path, log: str, units: int, passed: int) -> None:
     summary = json.loads((folder / "stdout").read_text())["summary"]
     if (summary["units"], summary["passed"]) != (units, passed):
         sys.exit(f"{summary['passed']} of {summary['units']} passed, not {passed} of {units}")
-
-
-def show(name: str, figure: str) -> None:
-    print(f"  {name:<28}{figure}", flush=True)
 
 
 def time_gang(folder: Path, count: int) -> float:
@@ -85,8 +51,7 @@ def measure_gang(folder: Path) -> None:
     show("1 unit", f"{one:.2f} s")
     gang = time_gang(folder, GANG_UNITS)
     show(f"{GANG_UNITS} units", f"{gang:.2f} s")
-    verdict = "met" if gang / one <= GANG_TARGET_RATIO else "MISSED"
-    show("ratio", f"{gang / one:.3f} (target: at most {GANG_TARGET_RATIO}, {verdict})")
+    show("ratio", target(gang / one, GANG_TARGET_RATIO))
 
 
 def resident_kb(pid: int) -> int:
@@ -172,11 +137,7 @@ def measure_log(folder: Path) -> None:
     median = statistics.median(
         epdwave(folder, "log", log, "--summary") for _ in range(SUMMARY_RUNS)
     )
-    verdict = "met" if median < SUMMARY_TARGET_S else "MISSED"
-    show(
-        f"log --summary, median of {SUMMARY_RUNS}",
-        f"{median:.2f} s (target: under {SUMMARY_TARGET_S:g} s, {verdict})",
-    )
+    show(f"log --summary, median of {SUMMARY_RUNS}", target(median, SUMMARY_TARGET_S, " s"))
     for options in ([], ["--json"], ["-f", "csv"]):
         seconds = epdwave(folder, "log", log, *options)
         megabytes = (folder / "stdout").stat().st_size / 1e6
@@ -190,17 +151,5 @@ PARTS: dict[str, Callable[[Path], None]] = {
 }
 
 
-def main(names: Sequence[str]) -> None:
-    if not set(names) <= set(PARTS):
-        sys.exit(__doc__)
-    for needed in (PROGRAM, STAND_IN):
-        if not needed.exists():
-            sys.exit(f"{needed} is missing: run make, or set EPDWAVE_BUILD")
-    for name in names or PARTS:
-        print(f"{name} (load {os.getloadavg()[0]:.2f} on {os.cpu_count()} cores)", flush=True)
-        with tempfile.TemporaryDirectory() as folder:
-            PARTS[name](Path(folder))
-
-
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(PARTS, __doc__)
