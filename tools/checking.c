@@ -5,8 +5,6 @@
 #include "tools/output.h"
 #include "tools/source_options.h"
 
-#include <strings.h>
-
 /* The report, and the list in it. */
 enum { JSON_LIST_DEPTH = 2 };
 
@@ -16,18 +14,6 @@ static const struct check other_rules[] = {
     {RULE_REGRESSION, "error", "a waveform is not as the baseline has it", NULL},
     {0},
 };
-
-enum status checker_check_paths(struct run *run)
-{
-    static const enum option outputs[] = {OPTION_JUNIT, OPTION_SARIF, OPTION_BASELINE};
-    for (size_t i = 0; i < COUNT_OF(outputs); i++) {
-        const char *path = run_option(run, outputs[i]);
-        if (path && strcasecmp(file_extension(path), "lut") == 0)
-            return FAIL(&run->diags, ST_INPUT, "%s %s is the name of a source; choose another",
-                        option_name(outputs[i]), path);
-    }
-    return ST_OK;
-}
 
 enum status checker_read_options(struct checker *checker)
 {

@@ -27,8 +27,6 @@ struct checker {
     struct spool junit_cases, sarif_results, json_lists[LIST_COUNT];
 };
 
-/* Fails if a report would replace a source. */
-enum status checker_check_paths(struct run *run);
 enum status checker_read_options(struct checker *checker);
 
 /* Builds and checks a source, and reports on it. Free the build even if this fails. */

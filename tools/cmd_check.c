@@ -27,7 +27,7 @@ static enum status check_all(struct run *run, struct checker *checker)
 static enum status run_check(struct run *run)
 {
     struct checker checker = {.run = run, .command = "check"};
-    TRY(checker_check_paths(run));
+
     return checker_finish(&checker, check_all(run, &checker));
 }
 

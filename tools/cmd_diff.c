@@ -68,8 +68,6 @@ const struct subcommand diff_command = {
     .max_operands = 2,
     .summary = "Say what changed between two sources, drivers, traces or dumps",
     .example = "old.lut new.lut -t 25C",
-    .options = OPTIONS(OPTION_WAVEFORM_OF_SIDE, OPTION_TEMPERATURE, OPTION_DEFINE, OPTION_PANEL,
-                       OPTION_CHIP_OF_SIDE, OPTION_MODE, OPTION_SELECT_OF_SIDE, OPTION_CHANNELS,
-                       OPTION_STRICT, OPTION_JSON),
+    .options = OPTIONS(SIDE_OPTIONS, OPTION_STRICT, OPTION_JSON),
     .run = run_diff,
 };

@@ -1,5 +1,7 @@
 #include "lutlang/base/file.h"
+#include "lutlang/base/names.h"
 #include "lutlang/render/plot.h"
+#include "tools/output.h"
 #include "tools/sides.h"
 #include "tools/source_options.h"
 
@@ -31,7 +33,8 @@ static enum status load_side(struct run *run, enum side side, struct build *buil
 {
     int32_t temperature_mc = 0;
     TRY(read_temperature(run, &temperature_mc));
-    TRY(side_build(run, side, build));
+    struct diff_side loaded;
+    TRY(side_load(run, side, build, &loaded));
     *out = (struct plot_side){.items = build->items, .count = build_band_count(build, 0)};
     if (run_option(run, OPTION_TEMPERATURE))
         *out = (struct plot_side){.items = build_band_at(build, temperature_mc), .count = 1};
@@ -46,6 +49,11 @@ static enum status load_side(struct run *run, enum side side, struct build *buil
 
 static enum status plot(struct run *run, struct build *builds, struct buffer *origins)
 {
+    static const char *const other_kinds[] = {"png", "jpg", "jpeg", "pdf", "lut", NULL};
+    const char *path = output_path(run);
+    if (path && name_index(other_kinds, file_extension(path)) >= 0)
+        return FAIL(&run->diags, ST_INPUT, "'plot' writes SVG, so -o %s needs another extension",
+                    path);
     const size_t count = sides_are_two(run) ? 2 : 1;
     struct plot_side sides[PLOT_MAX_SIDES];
     for (enum side side = SIDE_A; side < count; side++) {

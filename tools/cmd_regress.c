@@ -243,7 +243,7 @@ static enum status choose_paths(struct regression *r)
             return FAIL(&run->diags, ST_INPUT, "%s %s would replace the baseline",
                         option_name(reports[i]), path);
     }
-    return checker_check_paths(run);
+    return ST_OK;
 }
 
 static enum status run_regress(struct run *run)

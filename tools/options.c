@@ -137,6 +137,8 @@ static const struct option_spec {
     [OPTION_MIN_CONTRAST] = {"--min-contrast", "RATIO", "least white over black (default 8)", 0,
                              false},
     [OPTION_MAX_GHOSTING] = {"--max-ghosting", "PERCENT", "most ghosting (default any)", 0, false},
+    [OPTION_MAX_IMPULSE] = {"--max-impulse", "VS", "stop once a pixel's net volt-seconds pass this",
+                            0, false},
     [OPTION_CALIBRATE] = {"--calibrate", NULL, "time the frame-rate codes, and write a panel file",
                           0, false},
     [OPTION_CODES] = {"--codes", "LIST", "the codes to time, such as 1..4,0x3A (default all)", 0,

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -37,6 +38,20 @@ static bool is_input(const struct run *run, const char *path)
     return false;
 }
 
+/* A slip of the shell's completion, most likely. */
+static enum status refuse_source_names(struct run *run)
+{
+    static const enum option reports[] = {OPTION_JUNIT, OPTION_SARIF, OPTION_BASELINE, OPTION_CSV,
+                                          OPTION_HTML};
+    for (size_t i = 0; i < COUNT_OF(reports); i++) {
+        const char *path = run_option(run, reports[i]);
+        if (path && strcasecmp(file_extension(path), "lut") == 0)
+            return FAIL(&run->diags, ST_INPUT, "%s %s is the name of a source; choose another",
+                        option_name(reports[i]), path);
+    }
+    return ST_OK;
+}
+
 enum status output_check_paths(struct run *run)
 {
     static const enum option outputs[] = {OPTION_OUTPUT, OPTION_TRACE, OPTION_VCD, OPTION_BACKUP,
@@ -55,7 +70,7 @@ enum status output_check_paths(struct run *run)
                 return FAIL(&run->diags, ST_INPUT, "%s and %s both name %s",
                             option_name(outputs[j]), option_name(outputs[i]), path);
     }
-    return ST_OK;
+    return refuse_source_names(run);
 }
 
 const char *output_path(const struct run *run)

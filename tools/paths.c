@@ -37,6 +37,16 @@ static int by_bytes(const struct dirent **a, const struct dirent **b)
     return strcmp((*a)->d_name, (*b)->d_name);
 }
 
+/* Reading a pipe or a device that merely has a source's name might never end. */
+static void visit_found(struct walk *walk, const char *path)
+{
+    struct stat info;
+    if (stat(path, &info) == 0 && !S_ISREG(info.st_mode))
+        record(walk, FAIL(&walk->run->diags, ST_INPUT, "%s is not a plain file", path));
+    else
+        record(walk, walk->visit(walk->run, path, walk->context));
+}
+
 /* A link to a folder is not followed, so the walk cannot go round in a circle. */
 static void walk_folder(struct walk *walk, const char *folder)
 {
@@ -56,7 +66,10 @@ static void walk_folder(struct walk *walk, const char *folder)
             walk_folder(walk, buffer_text(&path));
         } else if (strcasecmp(file_extension(entries[i]->d_name), "lut") == 0) {
             walk->visited++;
-            record(walk, walk->visit(walk->run, buffer_text(&path), walk->context));
+            visit_found(walk, buffer_text(&path));
+        } else if (stat(buffer_text(&path), &info) == 0 && S_ISDIR(info.st_mode)) {
+            diag_add(&walk->run->diags, SEVERITY_WARNING, NOWHERE,
+                     "%s is a link to a folder, and is not followed", buffer_text(&path));
         }
         buffer_free(&path);
         free(entries[i]);

@@ -14,6 +14,7 @@ enum { MAX_IMPORT_WARNINGS = 3, MAX_LIKELY_CHIPS = 32 };
 struct survey {
     const struct chip *chips[MAX_LIKELY_CHIPS]; /* those that it may be for */
     size_t chip_count;
+    const struct panel *panel;
     bool has_mode;
     bool sets_two_colours; /* which leaves open whether there are greys */
     enum mode mode;
@@ -51,8 +52,7 @@ static struct build_options build_options_of(const struct run *run, enum side si
 {
     struct build_options options = read_build_options_but_vcom(run);
     options.waveform_name = option_of(run, OPTION_WAVEFORM_OF_SIDE, side);
-    if (!options.chip_name)
-        options.chip_name = option_of(run, OPTION_CHIP_OF_SIDE, side);
+    options.chip_name = option_of(run, OPTION_CHIP_OF_SIDE, side);
     return options;
 }
 
@@ -67,14 +67,28 @@ static enum status read_import_options_of(struct run *run, enum side side,
                : ST_OK;
 }
 
-static void survey_source(const struct run *run, enum side side, struct survey *out)
+/* A copy that outlasts the build. */
+static const struct panel *keep_panel(struct run *run, const struct panel *panel)
+{
+    const struct panel *kept = NULL;
+    struct diags ignored = {0};
+    if (panel)
+        panel_find(panel->source->name, NOWHERE, &run->arena, &kept, &ignored);
+    diags_free(&ignored);
+    return kept;
+}
+
+static void survey_source(struct run *run, enum side side, struct survey *out)
 {
     const struct build_options options = build_options_of(run, side);
     struct build build = {0};
     struct diags ignored = {0};
     if (build_file(&build, side_path(run, side), &options, &ignored) == ST_OK)
-        *out = (struct survey){
-            {build.target.chip}, 1, .has_mode = true, .mode = build.items->waveform->mode};
+        *out = (struct survey){{build.target.chip},
+                               1,
+                               keep_panel(run, build.target.panel),
+                               .has_mode = true,
+                               .mode = build.items->waveform->mode};
     diags_free(&ignored);
     build_free(&build);
 }
@@ -141,11 +155,13 @@ static const struct chip *shared_chip(const struct survey *own, const struct sur
 }
 
 /* Returns whether the mode remains a guess. */
-static bool take_from_other_side(struct run *run, enum side side, struct import_options *options)
+static bool take_from_other_side(struct run *run, enum side side, struct import_options *options,
+                                 const struct panel **panel)
 {
     const struct survey own = survey_side(run, side);
     const struct survey other =
         sides_are_two(run) ? survey_side(run, side == SIDE_A ? SIDE_B : SIDE_A) : own;
+    *panel = other.panel;
     if (!options->target.chip && own.chip_count != 1) {
         const struct chip *chip = shared_chip(&own, &other);
         options->target.chip = chip ? chip : shared_chip(&own, &own);
@@ -181,11 +197,11 @@ static void pass_on_warnings(const struct diags *said, const char *path, struct 
 }
 
 static enum status import_side(struct run *run, enum side side, struct import *import,
-                               struct diff_side *out)
+                               const struct panel **panel, struct diff_side *out)
 {
     struct import_options options;
     TRY(read_import_options_of(run, side, &options));
-    out->mode_is_guess = take_from_other_side(run, side, &options);
+    out->mode_is_guess = take_from_other_side(run, side, &options, panel);
     struct diags said = {0};
     const char *path = side_path(run, side);
     const enum status status = import_file(path, &options, &run->arena, import, &said);
@@ -201,8 +217,8 @@ static enum status build_imported(struct run *run, enum side side, struct build 
                                   struct diff_side *out)
 {
     struct import import;
-    TRY(import_side(run, side, &import, out));
     struct build_options options = build_options_of(run, side);
+    TRY(import_side(run, side, &import, &options.fallback_panel, out));
     options.definition_count = 0;
     /* A bare table's name is made up, so one -w is meant for the other side. */
     if (import.count == 1 && sides_are_two(run) &&
@@ -232,10 +248,4 @@ enum status side_load(struct run *run, enum side side, struct build *build, stru
     const struct build_options options = build_options_of(run, side);
     TRY(build_file(build, side_path(run, side), &options, &run->diags));
     return traits_of_build(build, &out->traits) ? ST_OK : FAIL_NO_MEMORY(&run->diags);
-}
-
-enum status side_build(struct run *run, enum side side, struct build *build)
-{
-    struct diff_side ignored;
-    return side_load(run, side, build, &ignored);
 }

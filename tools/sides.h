@@ -7,7 +7,7 @@
 
 /* An operand, a -w or a --select that is given once holds for both sides. */
 #define SIDE_OPTIONS                                                                               \
-    OPTION_WAVEFORM_OF_SIDE, OPTION_TEMPERATURE, OPTION_DEFINE, OPTION_PANEL, OPTION_CHIP,         \
+    OPTION_WAVEFORM_OF_SIDE, OPTION_TEMPERATURE, OPTION_DEFINE, OPTION_PANEL, OPTION_CHIP_OF_SIDE, \
         OPTION_MODE, OPTION_SELECT_OF_SIDE, OPTION_CHANNELS
 
 /* Whether the command line names a second thing. */
@@ -16,12 +16,9 @@ bool sides_are_two(const struct run *run);
 const char *side_path(const struct run *run, enum side side);
 
 /*
- * Builds a source, or whatever `decompile` reads. One that cannot tell its chip or its mode takes
- * the other side's. Free the build even if this fails.
+ * Builds a source, or whatever `decompile` reads. One that cannot tell its chip, its mode or its
+ * panel takes the other side's. Free the build even if this fails.
  */
-enum status side_build(struct run *run, enum side side, struct build *build);
-
-/* The same, and says how much of it is known. */
 enum status side_load(struct run *run, enum side side, struct build *build, struct diff_side *out);
 
 #endif

@@ -16,9 +16,6 @@
 /* From Okabe and Ito's palette, whose colours stay apart for colour-blind readers. */
 #define SVG_BLUE "#0072b2"
 #define SVG_SKY "#56b4e9"
-#define SVG_GREEN "#009e73"
-#define SVG_ORANGE "#e69f00"
-#define SVG_VERMILION "#d55e00"
 #define SVG_YELLOW "#f0e442"
 
 /* Their vermilion, darkened so that it also stands apart from the sky blue in grey. */

@@ -46,6 +46,8 @@ struct report_row refresh_row(const struct bench_results *results, size_t index)
     add_text(&row, "update", NULL, 0, update_names[record.update]);
     add_number(&row, "started_s", NULL, 0, record.started_s);
     add_number(&row, "temperature_c", "C", 4, record.temperature_c);
+    add_text(&row, "temperature_from", NULL, 0,
+             temperature_origin_names[record.temperature_origin]);
     add_number(&row, "predicted_ms", "predicted ms", 0, record.times.predicted_ms);
     add_number(&row, "measured_ms", "measured", 0, record.times.measured_ms);
     add_number(&row, "impulse_vs", "net Vs", 0, record.impulse_vs);

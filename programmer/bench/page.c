@@ -4,6 +4,7 @@
 #include "lutlang/render/chart.h"
 #include "lutlang/render/plot.h"
 #include "programmer/bench/report.h"
+#include "programmer/bench/verdict.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -54,7 +55,7 @@ static void put_opening(const struct bench_results *results, struct buffer *out)
 {
     const struct label title = label_printf("Bench report: %s", results->panel->name);
     struct buffer verdict = {0};
-    const bool passes = report_verdict(results, &verdict);
+    const bool passes = verdict_of_run(results, &verdict);
     buffer_puts(out, HEAD);
     put_element(out, "title", NULL, title.text);
     buffer_puts(out, "\n</head>\n<body>\n");
@@ -74,13 +75,16 @@ static void put_facts(const struct bench_results *results, struct buffer *out)
     put_fact(out, "Source", results->source_name);
     put_fact(out, "Tables",
              results->origin == FROM_STORE ? "the panel's stored ones" : "from the source");
+    if (results->refresh_count > 0)
+        put_fact(out, "Temperature",
+                 temperature_origin_names[results->refreshes[0].temperature_origin]);
     put_fact(out, "Controller", results->panel->chip->name);
     put_fact(out, "Device", results->device_name.text);
     if (results->is_measured)
         put_fact(out, "Limits",
                  label_printf("white at least %g %%, contrast at least %g, ghosting at most %g %%",
-                              limits->min_white_percent, limits->min_contrast,
-                              limits->max_ghosting_percent)
+                              limits->min_white_percent.value, limits->min_contrast.value,
+                              limits->max_ghosting_percent.value)
                      .text);
     buffer_puts(out, "</dl>\n");
 }
@@ -185,8 +189,8 @@ static void put_charts(const struct bench_results *results, struct buffer *out)
         {"Reflectance, %",
          {"white_percent", "black_percent"},
          {"white", "black"},
-         results->limits.min_white_percent},
-        {"Contrast", {"contrast"}, {0}, results->limits.min_contrast},
+         results->limits.min_white_percent.value},
+        {"Contrast", {"contrast"}, {0}, results->limits.min_contrast.value},
         {"Ghosting, %", {"ghosting_percent"}, {0}, none},
         {"Score", {"score"}, {0}, none},
     };

@@ -2,6 +2,7 @@
 
 #include "lutlang/base/csv.h"
 #include "lutlang/formats/junit.h"
+#include "programmer/bench/verdict.h"
 
 #include <math.h>
 #include <string.h>
@@ -35,21 +36,6 @@ void report_table_row(const struct report_row *row, struct buffer *out)
     print_line(row, false, out);
 }
 
-bool report_verdict(const struct bench_results *results, struct buffer *out)
-{
-    static const char *const early_words[] = {
-        [RUN_GOING] = "UNFINISHED", [RUN_INTERRUPTED] = "INTERRUPTED", [RUN_ABORTED] = "ABORTED"};
-    struct buffer why = {0};
-    const bool passes = results_verdict(results, &why);
-    const char *word = results->state != RUN_COMPLETE ? early_words[results->state]
-                       : passes                       ? "PASS"
-                                                      : "FAIL";
-    buffer_printf(out, "%s%s: %s", word, results->is_emulated ? " (emulated)" : "",
-                  buffer_text(&why));
-    buffer_free(&why);
-    return passes && results->state == RUN_COMPLETE;
-}
-
 static void put_row(struct json_writer *json, cJSON *list, const struct report_row *row)
 {
     cJSON *entry = json_put_object(json, list, NULL);
@@ -63,9 +49,9 @@ static void put_row(struct json_writer *json, cJSON *list, const struct report_r
 static void put_limits(const struct optical_limits *limits, struct json_writer *json)
 {
     cJSON *object = json_put_object(json, json->root, "limits");
-    json_put_number(json, object, "min_white_percent", limits->min_white_percent);
-    json_put_number(json, object, "min_contrast", limits->min_contrast);
-    json_put_number(json, object, "max_ghosting_percent", limits->max_ghosting_percent);
+    json_put_number(json, object, "min_white_percent", limits->min_white_percent.value);
+    json_put_number(json, object, "min_contrast", limits->min_contrast.value);
+    json_put_number(json, object, "max_ghosting_percent", limits->max_ghosting_percent.value);
 }
 
 void report_json(const struct bench_results *results, struct json_writer *json)
@@ -74,7 +60,7 @@ void report_json(const struct bench_results *results, struct json_writer *json)
     struct buffer verdict = {0};
     json_put_bool(json, json->root, "stored", results->origin == FROM_STORE);
     json_put_string(json, json->root, "state", run_state_names[results->state]);
-    json_put_bool(json, json->root, "passed", report_verdict(results, &verdict));
+    json_put_bool(json, json->root, "passed", verdict_of_run(results, &verdict));
     json_put_string(json, json->root, "verdict", buffer_text(&verdict));
     buffer_free(&verdict);
     json_put_number(json, json->root, "best_trial",
@@ -123,7 +109,7 @@ static void add_refresh_case(const struct bench_results *results, size_t index, 
     struct buffer why = {0};
     buffer_printf(&name, "refresh %zu: %s %s", index + 1, purpose_names[refresh->purpose],
                   refresh->picture);
-    results_explain_refresh(results, refresh, &why);
+    verdict_of_refresh(results, refresh, &why);
     junit_add(junit, &(struct junit_case){.group = "bench.refreshes",
                                           .name = buffer_text(&name),
                                           .outcome = refresh->outcome == REFRESH_OK ? JUNIT_PASSED
@@ -159,15 +145,14 @@ void report_junit(const struct bench_results *results, struct buffer *out)
         add_refresh_case(results, i, &junit);
     for (size_t i = 0; i < results->trial_count; i++)
         add_trial_case(results, i, &junit);
-    const bool passes = report_verdict(results, &verdict);
+    const bool passes = verdict_of_run(results, &verdict);
     const enum junit_outcome otherwise =
         results->state == RUN_COMPLETE ? JUNIT_FAILURE : JUNIT_ERROR;
     junit_add(&junit, &(struct junit_case){.group = "bench",
                                            .name = "verdict",
                                            .outcome = passes ? JUNIT_PASSED : otherwise,
                                            .message = buffer_text(&verdict)});
-    buffer_printf(&suite, "epdwave bench: %s through the %s", results->panel->name,
-                  results->device_name.text);
+    buffer_printf(&suite, "epdwave bench: %s, %s", results->panel->name, results->device_name.text);
     junit_finish(&junit, buffer_text(&suite), out);
     buffer_free(&suite);
     buffer_free(&verdict);

@@ -9,9 +9,6 @@
 void report_table_headings(const struct report_row *row, struct buffer *out);
 void report_table_row(const struct report_row *row, struct buffer *out);
 
-/* "PASS", "FAIL", or how the run ended early; then why. Returns whether it passes. */
-bool report_verdict(const struct bench_results *results, struct buffer *out);
-
 /* The members that follow the device's; see schemas/bench.json. */
 void report_json(const struct bench_results *results, struct json_writer *json);
 

@@ -11,7 +11,7 @@ enum purpose {
     PURPOSE_RENEW, /* the full refresh after a run of partial ones */
 };
 
-enum refresh_outcome { REFRESH_OK, REFRESH_MISTIMED, REFRESH_UNMEASURED };
+enum refresh_outcome { REFRESH_OK, REFRESH_MISTIMED, REFRESH_UNMEASURED, REFRESH_OVERCHARGED };
 
 struct refresh_record {
     size_t trial;   /* an index */
@@ -21,6 +21,7 @@ struct refresh_record {
     enum update update;
     double started_s;     /* since the run began */
     double temperature_c; /* NAN if unknown */
+    enum temperature_origin temperature_origin;
     struct refresh_times times;
     double impulse_vs; /* so far, of the pixel that is furthest from none; NAN if unknown */
     struct measurement measurement;
@@ -33,7 +34,7 @@ enum trial_outcome { TRIAL_UNFINISHED, TRIAL_SKIPPED, TRIAL_FAILED, TRIAL_PASSED
 struct trial {
     const char *settings; /* "pulse=200ms vcom=-1.4V", or "" */
     enum trial_outcome outcome;
-    const char *reason; /* for skipped and failed */
+    const char *reason; /* why it was skipped or failed; or what a pass leaves unjudged */
     size_t test_refreshes;
     double total_ms;          /* their measured times */
     struct measurement worst; /* among them */
@@ -41,10 +42,13 @@ struct trial {
 
 /* The datasheets ask for these two figures. None gives one for ghosting. */
 struct optical_limits {
-    double min_white_percent, min_contrast, max_ghosting_percent;
+    struct optical_limit {
+        double value;
+        bool is_demanded; /* so it fails if it is not measured */
+    } min_white_percent, min_contrast, max_ghosting_percent;
 };
 
-#define DEFAULT_OPTICAL_LIMITS ((struct optical_limits){30, 8, 100})
+#define DEFAULT_OPTICAL_LIMITS ((struct optical_limits){{30, false}, {8, false}, {100, false}})
 
 /* Start it zeroed. */
 struct bench_results {
@@ -56,6 +60,7 @@ struct bench_results {
     enum table_origin origin;
     bool compares_trials; /* so one that meets the limits is enough */
     bool is_measured, is_soak;
+    double max_impulse_vs; /* NAN for no limit */
     struct optical_limits limits;
 
     struct refresh_record *refreshes;
@@ -64,6 +69,7 @@ struct bench_results {
     size_t trial_count;
     int settings_width; /* of the longest */
     enum { RUN_GOING, RUN_COMPLETE, RUN_INTERRUPTED, RUN_ABORTED } state;
+    const char *abort_reason;
 };
 
 /* In the order of their enums. */
@@ -82,18 +88,11 @@ void results_judge_trial(struct bench_results *results, size_t trial);
 /* The mean measured time of a test refresh; NAN if there was none. */
 double trial_refresh_ms(const struct trial *trial);
 
-/*
- * Of the measured trials that passed, the one with the highest score, else contrast; of equals, the
- * quickest. NULL if there is none.
- */
+/* Its score, else its contrast; NAN without either. */
+double trial_merit(const struct trial *trial);
+
+/* Of the trials that passed, that of most merit; of equals, the quickest. NULL if there is none. */
 const struct trial *results_best_trial(const struct bench_results *results);
-
-/* Why a refresh failed. */
-void results_explain_refresh(const struct bench_results *results,
-                             const struct refresh_record *refresh, struct buffer *out);
-
-/* Whether the run so far passes, with the reason either way in `out`. */
-bool results_verdict(const struct bench_results *results, struct buffer *out);
 
 void results_free(struct bench_results *results);
 

@@ -9,6 +9,9 @@
 /* One failure may be a hiccup of the host or the camera; this many mean that nothing is learnt. */
 enum { MAX_FAILURES_IN_A_ROW = 3 };
 
+/* An SSD with an empty store still holds BUSY while its rails go up and down. */
+enum { QUICKEST_FULL_UPDATE_MS = 500 };
+
 /* A refresh to the picture in `next`. */
 struct step {
     const struct build *build;
@@ -73,6 +76,17 @@ static const char *kept_name(struct bench_results *results, const char *name)
     return results_keep_text(results, name);
 }
 
+static enum refresh_outcome judge(const struct bench *bench, const struct refresh_record *record)
+{
+    const double limit_vs = bench->results->max_impulse_vs;
+    if (refresh_times_disagree(record->times) ||
+        (bench->settings->upload.expects_no_time &&
+         record->times.measured_ms < QUICKEST_FULL_UPDATE_MS))
+        return REFRESH_MISTIMED;
+    return isnan(limit_vs) || fabs(record->impulse_vs) <= limit_vs ? REFRESH_OK
+                                                                   : REFRESH_OVERCHARGED;
+}
+
 static enum status play(struct bench *bench, const struct step *step, struct refresh_record *record)
 {
     struct session *session = bench->session;
@@ -94,9 +108,10 @@ static enum status play(struct bench *bench, const struct step *step, struct ref
     record->temperature_c = report.temperature_origin == TEMPERATURE_UNKNOWN
                                 ? (double)NAN
                                 : report.temperature_mc / 1e3;
+    record->temperature_origin = report.temperature_origin;
     record->times = report.times;
     record->impulse_vs = ledger_add(&bench->ledger, &request, &report);
-    record->outcome = refresh_times_disagree(report.times) ? REFRESH_MISTIMED : REFRESH_OK;
+    record->outcome = judge(bench, record);
     memcpy(bench->glass, bench->next, pixel_count(bench));
     return ST_OK;
 }
@@ -122,6 +137,8 @@ static enum status account_for(struct bench *bench, const struct refresh_record 
     bench->partials = record->update == UPDATE_PARTIAL ? bench->partials + 1 : 0;
     bench->failures = record->outcome == REFRESH_OK ? 0 : bench->failures + 1;
     bench->settings->on_refresh(bench);
+    if (record->outcome == REFRESH_OVERCHARGED && !bench->is_ending)
+        return ST_FAILED;
     if (bench->failures < MAX_FAILURES_IN_A_ROW || bench->is_ending)
         return ST_OK;
     return FAIL(bench->session->diags, ST_FAILED, "stopping, since %d refreshes in a row failed",

@@ -30,6 +30,8 @@ enum status burn_check(const struct chip *chip, const struct burn_job *job, stru
 {
     const bool has_contents = job->has_image || job->wanted.whole_flash;
     unsigned parts;
+    if (!has_contents && job->vcom != VCOM_AS_IS && !chip->backing[OPERATION_STORE_BURN].note)
+        TRY(chip_require(chip, OPERATION_VCOM_BURN, diags));
     TRY(chip_require(chip, OPERATION_STORE_BURN, diags));
     TRY(check_user_id(chip, job, diags));
     if (job->vcom != VCOM_AS_IS && !has_contents && vcom_is_in_image(chip))

@@ -13,10 +13,9 @@ enum {
     MAX_REFRESH_WAIT_MS = 3600000,
     /* A store may hold anything; the slowest target panel takes 43 s. */
     STORED_REFRESH_WAIT_MS = 60000,
-    /* Public timings run up to 10 % over nominal, so only much more than that is suspicious. */
-    MISMATCH_PERCENT = 25,
-    MISMATCH_MS = 150,
 };
+
+const char *const temperature_origin_names[] = {"unknown", "sensed", "given"};
 
 static enum status find_temperature(struct session *session, const struct upload_request *request,
                                     struct upload_report *report)
@@ -134,7 +133,8 @@ double refresh_predicted_ms(const struct compiled *compiled)
 bool refresh_times_disagree(struct refresh_times times)
 {
     const double error_ms = fabs(times.measured_ms - times.predicted_ms);
-    return error_ms > MISMATCH_MS && error_ms > times.predicted_ms * MISMATCH_PERCENT / 100;
+    return error_ms > REFRESH_MISMATCH_MS &&
+           error_ms > times.predicted_ms * REFRESH_MISMATCH_PERCENT / 100;
 }
 
 void refresh_explain_times(struct refresh_times times, enum table_origin origin, struct buffer *out)

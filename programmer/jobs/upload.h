@@ -17,12 +17,15 @@ struct upload_request {
 
 enum temperature_origin { TEMPERATURE_UNKNOWN, TEMPERATURE_SENSED, TEMPERATURE_GIVEN };
 
+extern const char *const temperature_origin_names[];
+
 /* BUSY time. A prediction is NAN if the frame rate is unknown. */
 struct refresh_times {
     double predicted_ms, measured_ms;
 };
 
-/* By more than real panels do. */
+/* Public timings run up to 10 % over nominal, so only more than both of these is suspicious. */
+enum { REFRESH_MISMATCH_PERCENT = 25, REFRESH_MISMATCH_MS = 150 };
 bool refresh_times_disagree(struct refresh_times times);
 
 /* Both times, and the usual cause of a difference. */

@@ -153,12 +153,27 @@ class Refreshes(BenchCase):
         alone = self.report("bench", "bench", *options, "--panel", SSD_PANEL, "-d", "sim")
         self.assertEqual(self.column(alone, "predicted_ms"), [None, None])
 
-    def test_a_fault_keeps_the_exit_status_and_old_reports(self):
-        self.write("r.csv", "yesterday's")
-        unit = self.new_unit(SSD_PANEL, "--fault", "busy-stuck")
-        self.epdwave("bench", "w.lut", "-d", unit, "--csv", "r.csv", status=3)
-        self.assertEqual(self.read("r.csv"), "yesterday's")
+    def test_a_fault_replaces_an_earlier_pass(self):
+        files = ["--pattern", "black", "--junit", "r.xml", "--html", "r.html", "--csv", "r.csv"]
+        for device in (self.new_unit(SSD_PANEL, "--fault", "busy-stuck"), "ftdi"):
+            self.bench(*files)
+            report = self.bench(*files, device=device, status=3)
+            self.assertEqual((report["state"], report["refreshes"]), ("aborted", []))
+            error = ElementTree.fromstring(self.read("r.xml")).find(".//error")
+            self.assertRegex(error.get("message"), "BUSY did not release|no adapter found")
+            self.assertIn("ABORTED", self.read("r.html"))
         self.assertFalse(self.unit_status()["rails_on"])
+
+    def test_a_blank_store_fails_without_a_source_too(self):
+        unit = self.new_unit(SSD_PANEL, "--blank")
+        self.assertIn(
+            "may be blank", self.epdwave("bench", "--stored", "-d", unit, status=1).stdout
+        )
+
+    def test_a_given_temperature_is_marked(self):
+        for options, origin in [([], "sensed"), (["-t", "25C"], "given")]:
+            report = self.bench("--pattern", "black", *options)
+            self.assertEqual(set(self.column(report, "temperature_from")), {origin})
 
     def test_bad_requests_are_refused_before_the_panel_is_touched(self):
         unit = self.new_unit(SSD_PANEL)
@@ -175,6 +190,7 @@ class Refreshes(BenchCase):
             ("--full partial", "for partial ones"),
             ("--html no/such.html", "cannot write"),
             ("--csv w.lut", "would replace an input"),
+            ("--html other.lut", "name of a source"),
             ("--min-white 20", "without --measure"),
             ("--stored --sweep pulse=1f,2f", "does not go with"),
             ("--sweep pulse=1f..9f", "FIRST..LAST:STEP"),
@@ -215,6 +231,12 @@ class Soak(BenchCase):
     def test_impulse_adds_up_where_a_waveform_is_unbalanced(self):
         report = self.bench("-D", "back=14f", "--pattern", "white", "--cycles", 3)
         self.assertEqual(self.column(report, "impulse_vs"), [-0.3, -0.6, -0.9, -1.2, -1.5])
+        self.assertIn("left with a net impulse of up to -1.5Vs", report["verdict"])
+
+    def test_a_limit_on_the_impulse_stops_it(self):
+        options = ["-D", "back=14f", "--pattern", "white", "--cycles", 99, "--max-impulse", "1Vs"]
+        report = self.bench(*options, status=1)
+        self.assertEqual(self.column(report, "impulse_vs", "test"), [-0.6, -0.9, -1.2])
 
     def test_a_partial_waveform_takes_its_own_impulse_back(self):
         report = self.bench("-w", "partial", "--pattern", "black", "--cycles", 2)
@@ -258,6 +280,14 @@ class Sweep(BenchCase):
         self.assertEqual(self.column(report, "trial"), [2, 2])
         done = self.epdwave("bench", "w.lut", "-d", "sim", "--sweep", "back=1f,2f", status=1)
         self.assertIn("no trial of the sweep can run", done.stderr)
+
+    def test_a_partial_sweep_leaves_no_impulse(self):
+        report = self.bench("-w", "partial", "--sweep", "pulse=5f,9f")
+        self.assertEqual(report["refreshes"][-1]["impulse_vs"], 0)
+
+    def test_a_param_that_changes_nothing_is_pointed_out(self):
+        done = self.epdwave("bench", "w.lut", "-d", "sim", "-w", "partial", "--sweep", "back=1f,2f")
+        self.assertIn("the same tables", done.stderr)
 
     def test_the_trial_is_written_on_the_glass(self):
         unit = self.new_unit(SSD_PANEL)
@@ -323,6 +353,12 @@ class Measure(BenchCase):
             report = self.bench(*options, status=1 if reason else 0)
             self.assertEqual(report["trials"][0]["reason"], reason)
 
+    def test_a_limit_is_never_met_by_silence(self):
+        options = ["--pattern", "black", "--measure", self.script("echo '{\"score\": 1}'")]
+        self.assertIn("contrast was not measured", self.bench(*options)["verdict"])
+        for limit in ("--min-white", "--min-contrast", "--max-ghosting"):
+            self.assertIn("was not measured", self.bench(*options, limit, 5, status=1)["verdict"])
+
     def test_spot_readings_make_a_contrast(self):
         program = self.script(
             '[ $EPDWAVE_PICTURE = white ] && r=36 || r=4; echo "{\\"reflectance_percent\\": $r}"'
@@ -344,6 +380,7 @@ class Measure(BenchCase):
         report = self.bench("--sweep", "pulse=13f,5f,11f", "--measure", EXAMPLE)
         self.assertEqual([t["result"] for t in report["trials"]], ["pass", "fail", "pass"])
         self.assertEqual(report["best_trial"], 3)
+        self.assertIn("2 tie in contrast", report["verdict"])
         self.bench("--sweep", "pulse=4f,5f", "--measure", EXAMPLE, status=1)
 
     def test_a_program_at_fault_fails_the_run_and_says_how(self):

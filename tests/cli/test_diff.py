@@ -175,6 +175,18 @@ class Diff(Case):
             self.assertIn("the other side's are assumed", done.stdout)
             self.assertEqual(done.stderr, "")
 
+    def test_a_bare_table_takes_the_sources_panel(self):
+        # The chip starts at 10 V, and this panel's rails are 11 V.
+        source = "panel htew027w3; waveform w { drive black { 5f vsl; 5f vsh } }"
+        self.epdwave("compile", self.write("w.lut", source), "-o", "w.bin")
+        self.write(
+            "w.lut",
+            source.replace("5f vsh", "6f vsh").replace("{ drive", "{ rail vsh = 11V; drive"),
+        )
+        report = self.epdwave("diff", "w.bin", "w.lut", status=1).stdout
+        self.assertIn("5 to 6 frames", report)
+        self.assertNotIn("10V", report)
+
     def test_a_side_on_standard_input(self):
         self.write("a.trace", trace())
         self.epdwave("diff", "a.trace", "-", stdin=trace())

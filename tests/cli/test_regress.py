@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shlex
 import shutil
@@ -101,6 +102,16 @@ class CheckReports(Reports):
         self.epdwave("check", "w", "--junit", "none/r.xml", status=2)
         self.epdwave("check", "w", "--sarif", "w/a.lut", status=2)
         self.assertEqual(self.read("w/a.lut"), SOURCE)
+
+
+class Folders(Case):
+    def test_what_is_not_read_is_named(self):
+        self.write("w/a.lut", SOURCE)
+        self.write("elsewhere/b.lut", UNBALANCED)
+        (self.folder / "w/link").symlink_to("../elsewhere")
+        self.assertIn("w/link is a link to a folder", self.epdwave("check", "w").stderr)
+        os.mkfifo(self.folder / "w/pipe.lut")
+        self.assertIn("w/pipe.lut is not a plain file", self.epdwave("check", "w", status=2).stderr)
 
 
 class Regress(Reports):

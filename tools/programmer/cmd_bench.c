@@ -1,3 +1,4 @@
+#include "programmer/bench/verdict.h"
 #include "programmer/link/host_clock.h"
 #include "tools/output.h"
 #include "tools/programmer/bench/bench_run.h"
@@ -9,9 +10,9 @@
 #define LIMIT_OPTIONS OPTION_MIN_WHITE, OPTION_MIN_CONTRAST, OPTION_MAX_GHOSTING, OPTION_TIMEOUT
 #define TEST_OPTIONS                                                                               \
     OPTION_PATTERNS, OPTION_IMAGES, PLACING_OPTIONS, OPTION_WINDOW, OPTION_FULL,                   \
-        OPTION_FULL_EVERY, OPTION_STORED, OPTION_CYCLES, OPTION_INTERVAL, OPTION_SWEEP,            \
-        OPTION_WATCH, OPTION_NO_CLEAR, OPTION_MEASURE, LIMIT_OPTIONS, OPTION_CSV, OPTION_JUNIT,    \
-        OPTION_HTML
+        OPTION_FULL_EVERY, OPTION_STORED, OPTION_CYCLES, OPTION_INTERVAL, OPTION_MAX_IMPULSE,      \
+        OPTION_SWEEP, OPTION_WATCH, OPTION_NO_CLEAR, OPTION_MEASURE, LIMIT_OPTIONS, OPTION_CSV,    \
+        OPTION_JUNIT, OPTION_HTML
 
 static enum status check_combination(struct run *run)
 {
@@ -20,7 +21,7 @@ static enum status check_combination(struct run *run)
     TRY(option_excludes(given, OPTION_CALIBRATE, OPTIONS(TEST_OPTIONS, OPTION_TEMPERATURE), diags));
     TRY(option_excludes(given, OPTION_WATCH, OPTIONS(OPTION_SWEEP, OPTION_CYCLES, OPTION_STORED),
                         diags));
-    TRY(option_excludes(given, OPTION_STORED, OPTIONS(OPTION_SWEEP), diags));
+    TRY(option_excludes(given, OPTION_STORED, OPTIONS(OPTION_SWEEP, OPTION_MAX_IMPULSE), diags));
     TRY(options_need(given, OPTIONS(OPTION_CODES), OPTION_CALIBRATE, diags));
     TRY(options_need(given, OPTIONS(LIMIT_OPTIONS), OPTION_MEASURE, diags));
     if (run_option(run, OPTION_OUTPUT) && !run_option(run, OPTION_CALIBRATE))
@@ -35,39 +36,6 @@ static enum status check_combination(struct run *run)
     return ST_OK;
 }
 
-static enum status add_trial(struct bench_run *b, size_t trial)
-{
-    struct buffer settings = {0};
-    sweep_describe(&b->sweep, trial, &settings);
-    const bool is_added = results_add_trial(&b->results, buffer_text(&settings)) != NULL;
-    buffer_free(&settings);
-    return is_added ? ST_OK : FAIL_NO_MEMORY(&b->run->diags);
-}
-
-/* Every trial is built and checked before the panel is touched. */
-static enum status plan_trials(struct bench_run *b)
-{
-    enum status first_status = ST_OK;
-    struct diags first_diags = {0};
-    for (size_t trial = 0; trial < b->sweep.trial_count && add_trial(b, trial) == ST_OK; trial++) {
-        struct build build = {0};
-        struct diags diags = {0};
-        const enum status status =
-            bench_build_trial(b, trial, b->base.source, &build, trial == 0 ? &first_diags : &diags);
-        first_status = trial == 0 ? status : first_status;
-        b->tests_planned += status == ST_OK ? b->pictures * b->settings.cycles : 0;
-        build_free(&build);
-        diags_free(&diags);
-    }
-    if (b->tests_planned == 0)
-        diags_append(&b->run->diags, &first_diags);
-    diags_free(&first_diags);
-    if (b->tests_planned == 0)
-        return FAIL(&b->run->diags, first_failure(first_status, ST_INPUT),
-                    "no trial of the sweep can run; those are the messages of the first");
-    return b->results.trial_count == b->sweep.trial_count ? ST_OK : ST_INPUT;
-}
-
 static enum status run_trials(struct bench_run *b, struct bench *bench)
 {
     enum status status = ST_OK;
@@ -80,9 +48,16 @@ static enum status run_trials(struct bench_run *b, struct bench *bench)
             status = bench_trial(bench, trial, &build);
         build_free(&build);
     }
-    const bool can_go_on = status != ST_DEVICE && status != ST_REFUSED && bench->session->is_asleep;
-    return b->results.is_soak && can_go_on ? first_failure(status, bench_end_on_white(bench))
-                                           : status;
+    return status;
+}
+
+/* Of trials with a partial waveform, only the last would otherwise keep its impulse. */
+static bool ends_on_white(const struct bench_run *b, const struct bench *bench, enum status status)
+{
+    const bool is_partial = bench->drawn_with.count > 0 &&
+                            bench->drawn_with.items[0].waveform->update == UPDATE_PARTIAL;
+    return (b->results.is_soak || (b->results.compares_trials && is_partial)) &&
+           status != ST_DEVICE && status != ST_REFUSED && bench->session->is_asleep;
 }
 
 static enum status bench_job(struct session *session, void *context)
@@ -95,6 +70,8 @@ static enum status bench_job(struct session *session, void *context)
     enum status status = bench_start(&bench, session, &b->settings, &b->results);
     if (status == ST_OK)
         status = run_option(b->run, OPTION_WATCH) ? bench_watch(b, &bench) : run_trials(b, &bench);
+    if (ends_on_white(b, &bench, status))
+        status = first_failure(status, bench_end_on_white(&bench));
     bench_free(&bench);
     return status;
 }
@@ -104,6 +81,7 @@ static enum status prepare(struct bench_run *b)
     struct run *run = b->run;
     const struct word_list *axes = &run->arguments.options[OPTION_SWEEP];
     b->results.is_emulated = b->device.is_emulated;
+    b->results.device_name = label_printf("no device opened");
     b->results.is_soak = run_option(run, OPTION_CYCLES) != NULL;
     b->results.compares_trials = axes->count > 0 || run_option(run, OPTION_WATCH);
     b->settings.context = b;
@@ -116,28 +94,36 @@ static enum status prepare(struct bench_run *b)
     if (!b->results.compares_trials)
         TRY(enforce_checks(run, &b->base));
     if (!run_option(run, OPTION_WATCH))
-        TRY(plan_trials(b));
+        TRY(bench_plan_trials(b));
     TRY(bench_choose_clearing(b));
     TRY(bench_check_report_files(run));
     bench_show_new_messages(b);
     return ST_OK;
 }
 
-/* Whatever ends the run, what it has found is reported. */
+static void record_ending(struct bench_run *b, enum status status)
+{
+    struct buffer reason = {0};
+    b->results.state = status == ST_OK || status == ST_FAILED ? RUN_COMPLETE
+                       : status == ST_INTERRUPTED             ? RUN_INTERRUPTED
+                                                              : RUN_ABORTED;
+    bench_describe_first_error(&b->run->diags, &reason);
+    if (b->results.state == RUN_ABORTED && reason.length > 0)
+        b->results.abort_reason = results_keep_text(&b->results, reason.data);
+    buffer_free(&reason);
+}
+
+/* Whatever ends the run, it is reported, so that an earlier run's pass cannot stand for it. */
 static enum status run_tests(struct bench_run *b)
 {
     TRY(prepare(b));
     const enum status status = device_run(b->run, &b->device, b->results.panel, bench_job, b);
-    b->results.state = status == ST_OK || status == ST_FAILED ? RUN_COMPLETE
-                       : status == ST_INTERRUPTED             ? RUN_INTERRUPTED
-                                                              : RUN_ABORTED;
-    if (b->results.refresh_count == 0 && status != ST_OK)
-        return status;
+    record_ending(b, status);
     const enum status saved = bench_save_reports(b);
     bench_show_new_messages(b);
     bench_print_closing(b);
     struct buffer why = {0};
-    const bool passes = results_verdict(&b->results, &why);
+    const bool passes = verdict_of_run(&b->results, &why);
     buffer_free(&why);
     return first_failure(status, first_failure(saved, passes ? ST_OK : ST_FAILED));
 }

@@ -50,8 +50,6 @@ static enum status build_for_panel(struct run *run, struct upload *upload)
     return enforce_checks(run, &upload->build);
 }
 
-static const char *const origin_names[] = {"unknown", "sensed", "given"};
-
 static struct label milliseconds_label(double ms)
 {
     return isnan(ms) ? label_printf("none") : time_label(llround(ms * 1000));
@@ -71,7 +69,7 @@ static void print_report(struct run *run, const struct upload *upload)
         output_field(run, "temperature", "unknown");
     else
         output_field(run, "temperature", "%s, %s", celsius_label(report->temperature_mc).text,
-                     origin_names[report->temperature_origin]);
+                     temperature_origin_names[report->temperature_origin]);
     if (upload->request.origin == FROM_STORE)
         output_field(run, "played", "the stored waveform; what follows is what the source expects");
     output_field(run, "waveform", "%s, %s: %s", waveform->name, band_label(&waveform->band).text,
@@ -95,7 +93,8 @@ static void print_json(struct run *run, const struct upload *upload)
                     report->temperature_origin == TEMPERATURE_UNKNOWN
                         ? (double)NAN
                         : report->temperature_mc / 1e3);
-    json_put_string(&json, root, "temperature_from", origin_names[report->temperature_origin]);
+    json_put_string(&json, root, "temperature_from",
+                    temperature_origin_names[report->temperature_origin]);
     json_put_bool(&json, root, "stored", upload->request.origin == FROM_STORE);
     summary_json(report->compiled, &json, json_put_object(&json, root, "waveform"));
     json_put_number(&json, root, "predicted_ms", report->times.predicted_ms);

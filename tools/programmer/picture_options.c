@@ -24,6 +24,12 @@ enum status read_upload_options(struct run *run, const struct build *build,
     if (out->origin == FROM_STORE && out->has_temperature)
         return FAIL(&run->diags, ST_INPUT,
                     "with --stored the chip picks the band by its own sensor, so -t has no effect");
+    if (out->origin == FROM_STORE && run_option(run, OPTION_WAVEFORM) &&
+        build->items[0].waveform->update == UPDATE_FULL)
+        diag_add(&run->diags, SEVERITY_WARNING, NOWHERE,
+                 "a chip picks its stored table by its sensor and the kind of update, not by name, "
+                 "so it may not play '%s'; only the time is compared",
+                 build->items[0].waveform->name);
     TRY(read_temperature(run, &out->temperature_mc));
     if (!out->has_temperature || build_band_at(build, out->temperature_mc))
         return ST_OK;

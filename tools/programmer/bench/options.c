@@ -4,10 +4,16 @@
 #include "tools/source_options.h"
 #include "tools/values.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_MEASURE_TIMEOUT_MS = 120000, MAX_PERCENT = 100, MAX_CONTRAST = 10000 };
+enum {
+    DEFAULT_MEASURE_TIMEOUT_MS = 120000,
+    MAX_PERCENT = 100,
+    MAX_CONTRAST = 10000,
+    MAX_IMPULSE_VS = 1000000
+};
 
 /* Takes digits, then `separator`; NULL if they are not there. */
 static const char *read_pixels(const char *text, char separator, uint16_t *out)
@@ -134,6 +140,13 @@ enum status bench_read_settings(struct bench_run *b)
     return count_pictures(b);
 }
 
+static enum status read_limit(struct run *run, enum option option, const char *unit, double max,
+                              struct optical_limit *limit)
+{
+    limit->is_demanded = run_option(run, option) != NULL;
+    return read_number(run, option, unit, max, &limit->value);
+}
+
 enum status bench_read_limits(struct bench_run *b)
 {
     struct run *run = b->run;
@@ -144,7 +157,9 @@ enum status bench_read_limits(struct bench_run *b)
     b->results.is_measured = b->instrument.program != NULL;
     b->settings.measure = b->results.is_measured ? bench_measure : NULL;
     TRY(read_milliseconds(run, OPTION_TIMEOUT, 1, &b->instrument.timeout_ms));
-    TRY(read_number(run, OPTION_MIN_WHITE, "%", MAX_PERCENT, &limits->min_white_percent));
-    TRY(read_number(run, OPTION_MIN_CONTRAST, "", MAX_CONTRAST, &limits->min_contrast));
-    return read_number(run, OPTION_MAX_GHOSTING, "%", MAX_PERCENT, &limits->max_ghosting_percent);
+    TRY(read_limit(run, OPTION_MIN_WHITE, "%", MAX_PERCENT, &limits->min_white_percent));
+    TRY(read_limit(run, OPTION_MIN_CONTRAST, "", MAX_CONTRAST, &limits->min_contrast));
+    TRY(read_limit(run, OPTION_MAX_GHOSTING, "%", MAX_PERCENT, &limits->max_ghosting_percent));
+    b->results.max_impulse_vs = (double)NAN;
+    return read_number(run, OPTION_MAX_IMPULSE, "Vs", MAX_IMPULSE_VS, &b->results.max_impulse_vs);
 }

@@ -68,6 +68,9 @@ void bench_print_opening(struct bench_run *b)
     device_report(run, &b->device);
     if (b->results.origin == FROM_STORE)
         output_field(run, "played", "the stored waveform");
+    if (b->settings.upload.has_temperature)
+        output_field(run, "temperature", "%s, given",
+                     celsius_label(b->settings.upload.temperature_mc).text);
     buffer_byte(&run->output, '\n');
     report_table_headings(&headings, &run->output);
     output_report_now(run);

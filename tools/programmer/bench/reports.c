@@ -1,6 +1,7 @@
 /* A bench run's report files, and the end of what it prints. */
 
 #include "programmer/bench/report.h"
+#include "programmer/bench/verdict.h"
 #include "programmer/link/host_clock.h"
 #include "tools/output.h"
 #include "tools/programmer/bench/bench_run.h"
@@ -23,7 +24,7 @@ static size_t trial_to_plot(const struct bench_run *b)
     const struct trial *best = results_best_trial(results);
     if (best && b->sweep.axis_count > 0)
         return (size_t)(best - results->trials);
-    return results->refreshes[results->refresh_count - 1].trial;
+    return results->refresh_count > 0 ? results->refreshes[results->refresh_count - 1].trial : 0;
 }
 
 static void write_page(struct bench_run *b, struct buffer *out)
@@ -34,7 +35,7 @@ static void write_page(struct bench_run *b, struct buffer *out)
     struct build build = {0};
     struct diags ignored = {0};
     struct page page = {.results = &b->results, .gallery = &b->gallery, .trial = trial_to_plot(b)};
-    if (!b->settings.upload.expects_no_time &&
+    if (!b->settings.upload.expects_no_time && b->results.refresh_count > 0 &&
         sweep_build(&b->sweep, page.trial, source, &b->options, &build, &ignored) == ST_OK)
         page.build = &build;
     page_write(&page, out);
@@ -46,7 +47,7 @@ enum status bench_save_reports(struct bench_run *b)
 {
     enum status status = ST_OK;
     b->saved_ns = host_now_ns();
-    for (size_t i = 0; i < COUNT_OF(report_options) && b->results.refresh_count > 0; i++) {
+    for (size_t i = 0; i < COUNT_OF(report_options); i++) {
         const enum option option = report_options[i];
         struct buffer contents = {0};
         if (!run_option(b->run, option))
@@ -83,9 +84,11 @@ void bench_print_closing(struct bench_run *b)
         return;
     }
     struct buffer verdict = {0};
+    if (b->results.refresh_count == 0 && b->results.state == RUN_ABORTED)
+        return;
     if (b->results.compares_trials || b->results.is_measured)
         print_trials(&b->results, out);
-    report_verdict(&b->results, &verdict);
+    verdict_of_run(&b->results, &verdict);
     buffer_byte(out, '\n');
     buffer_one_line(out, buffer_text(&verdict));
     buffer_byte(out, '\n');

@@ -3,6 +3,8 @@
 #include "tools/programmer/bench/bench_run.h"
 #include "tools/source_options.h"
 
+#include <string.h>
+
 enum status bench_build_base(struct bench_run *b)
 {
     struct run *run = b->run;
@@ -21,7 +23,7 @@ enum status bench_build_base(struct bench_run *b)
     return ST_OK;
 }
 
-static void describe_first_error(const struct diags *diags, struct buffer *out)
+void bench_describe_first_error(const struct diags *diags, struct buffer *out)
 {
     for (size_t i = 0; i < diags->count && out->length == 0; i++) {
         const struct diag *diag = &diags->items[i];
@@ -41,11 +43,62 @@ enum status bench_build_trial(struct bench_run *b, size_t trial, const struct so
     if (status == ST_OK)
         return ST_OK;
     struct buffer reason = {0};
-    describe_first_error(diags, &reason);
+    bench_describe_first_error(diags, &reason);
     b->results.trials[trial].outcome = TRIAL_SKIPPED;
     b->results.trials[trial].reason = results_keep_text(&b->results, buffer_text(&reason));
     buffer_free(&reason);
     return status;
+}
+
+static enum status add_trial(struct bench_run *b, size_t trial)
+{
+    struct buffer settings = {0};
+    sweep_describe(&b->sweep, trial, &settings);
+    const bool is_added = results_add_trial(&b->results, buffer_text(&settings)) != NULL;
+    buffer_free(&settings);
+    return is_added ? ST_OK : FAIL_NO_MEMORY(&b->run->diags);
+}
+
+static bool have_same_tables(const struct build *a, const struct build *b)
+{
+    for (size_t i = 0; i < a->count; i++)
+        if (memcmp(&a->items[i].tables, &b->items[i].tables, sizeof a->items[i].tables) != 0)
+            return false;
+    return true;
+}
+
+static void warn_if_unchanged(struct bench_run *b, size_t changed)
+{
+    if (b->sweep.trial_count > 1 && changed == 0)
+        diag_add(&b->run->diags, SEVERITY_WARNING, NOWHERE,
+                 "every trial has the same tables: does waveform '%s' use what is swept?",
+                 b->base.items[0].waveform->name);
+}
+
+enum status bench_plan_trials(struct bench_run *b)
+{
+    enum status first_status = ST_OK;
+    struct diags first_diags = {0};
+    size_t changed = 0;
+    for (size_t trial = 0; trial < b->sweep.trial_count && add_trial(b, trial) == ST_OK; trial++) {
+        struct build build = {0};
+        struct diags diags = {0};
+        const enum status status =
+            bench_build_trial(b, trial, b->base.source, &build, trial == 0 ? &first_diags : &diags);
+        first_status = trial == 0 ? status : first_status;
+        b->tests_planned += status == ST_OK ? b->pictures * b->settings.cycles : 0;
+        changed += status != ST_OK || !have_same_tables(&b->base, &build);
+        build_free(&build);
+        diags_free(&diags);
+    }
+    warn_if_unchanged(b, changed);
+    if (b->tests_planned == 0)
+        diags_append(&b->run->diags, &first_diags);
+    diags_free(&first_diags);
+    if (b->tests_planned == 0)
+        return FAIL(&b->run->diags, first_failure(first_status, ST_INPUT),
+                    "no trial of the sweep can run; those are the messages of the first");
+    return b->results.trial_count == b->sweep.trial_count ? ST_OK : ST_INPUT;
 }
 
 /* The params are left as the source has them: an experiment must not weaken the clearing. */
