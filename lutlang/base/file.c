@@ -1,5 +1,7 @@
 #include "lutlang/base/file.h"
 
+#include "lutlang/base/temporaries.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -43,7 +45,7 @@ static int create_temporary(struct output_file *file)
     for (int attempt = 0; attempt < MAX_TEMPORARY_NAMES; attempt++) {
         struct buffer name = {0};
         buffer_printf(&name, "%s.%ld-%d.tmp", file->path, (long)getpid(), attempt);
-        const int fd = open(buffer_text(&name), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        const int fd = temporary_create(buffer_text(&name));
         const int error = errno;
         if (fd >= 0) {
             file->temporary_path = name.data;
@@ -91,6 +93,13 @@ enum status output_open(struct output_file *file, const char *path, struct diags
     return status;
 }
 
+static void forget_temporary(struct output_file *file)
+{
+    temporary_forget(file->temporary_path);
+    free(file->temporary_path);
+    file->temporary_path = NULL;
+}
+
 static bool finish_writing(struct output_file *file)
 {
     if (fflush(file->stream) != 0 || ferror(file->stream))
@@ -99,8 +108,7 @@ static bool finish_writing(struct output_file *file)
         return true;
     if (fsync(fileno(file->stream)) != 0 || rename(file->temporary_path, file->path) != 0)
         return false;
-    free(file->temporary_path);
-    file->temporary_path = NULL;
+    forget_temporary(file);
     return true;
 }
 
@@ -119,7 +127,7 @@ void output_discard(struct output_file *file)
         fclose(file->stream);
     if (file->temporary_path)
         unlink(file->temporary_path);
-    free(file->temporary_path);
+    forget_temporary(file);
     free(file->path);
     *file = (struct output_file){0};
 }
@@ -172,7 +180,13 @@ void path_beside(const char *naming_path, const char *name, struct buffer *out)
     const char *slash = strrchr(naming_path, '/');
     if (slash && name[0] != '/')
         buffer_add(out, naming_path, (size_t)(slash + 1 - naming_path));
+    const size_t start = out->length;
     buffer_puts(out, name);
+    if (!strchr(name, '\\') || access(buffer_text(out), F_OK) == 0)
+        return;
+    for (size_t at = start; at < out->length; at++)
+        if (out->data[at] == '\\')
+            out->data[at] = '/';
 }
 
 /* Both are absolute, and free of links. */

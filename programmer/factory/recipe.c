@@ -38,7 +38,12 @@ static void blame(struct loader *l, const cJSON *item, enum status status)
 static const char *read_path(struct loader *l, const cJSON *item)
 {
     struct buffer path = {0};
-    path_beside(l->recipe->path, json_string(&l->json, item), &path);
+    const char *name = json_string(&l->json, item);
+    if (strpbrk(name, "\b\f\n\r\t"))
+        json_error(&l->json, item,
+                   "has a backslash that JSON reads as an escape, such as \\n or \\t; write / "
+                   "between folders");
+    path_beside(l->recipe->path, name, &path);
     const char *copy = arena_string(&l->recipe->arena, buffer_text(&path), path.length);
     buffer_free(&path);
     return copy ? copy : "";
