@@ -191,14 +191,31 @@ enum status panel_parse(const struct source *source, struct arena *arena, const 
     struct panel *panel = ARENA_NEW(arena, struct panel);
     if (!panel)
         return FAIL_NO_MEMORY(diags);
-    panel->source = source;
     struct json_reader json;
     TRY(json_parse(&json, source, diags));
     if (json_schema_version(&json, json.root, "panel", PANEL_FORMAT_VERSION))
         read_panel(&json, arena, panel);
+    panel->source = json_respelt_source(&json, arena);
     TRY(json_finish(&json));
     *out = panel;
     return ST_OK;
+}
+
+static enum status report_chip_as_panel(const struct chip *chip, struct place place,
+                                        struct arena *arena, struct diags *diags)
+{
+    struct buffer panels = {0};
+    for (const struct source *source = embedded_panels; source->name; source++) {
+        const struct panel *panel;
+        if (panel_parse(source, arena, &panel, diags) == ST_OK && panel->chip == chip)
+            buffer_list_item(&panels, panel->name);
+    }
+    diag_add(diags, SEVERITY_ERROR, place,
+             "%s is a chip, not a panel: %s%s; where a chip will do, name it with 'chip' or --chip",
+             chip->name, panels.length > 0 ? "it drives " : "a panel on it needs a panel file",
+             buffer_text(&panels));
+    buffer_free(&panels);
+    return ST_INPUT;
 }
 
 bool panel_name_is_path(const char *name)
@@ -217,6 +234,8 @@ enum status panel_find(const char *name, struct place place, struct arena *arena
     for (const struct source *source = embedded_panels; source->name; source++)
         if (strcasecmp(source->name, name) == 0)
             return panel_parse(source, arena, out, diags);
+    if (chip_named(name))
+        return report_chip_as_panel(chip_named(name), place, arena, diags);
 
     struct suggester suggester = {.wanted = name};
     for (const struct source *source = embedded_panels; source->name; source++)

@@ -17,7 +17,7 @@ struct measured_rate {
 
 struct panel {
     const char *name, *description;
-    const struct source *source; /* the JSON that it was read from */
+    const struct source *source; /* the JSON that it was read from, spelt as in the schema */
     const struct chip *chip;
     uint16_t width, height; /* sources, gates */
     bool has_red;

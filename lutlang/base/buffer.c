@@ -1,5 +1,7 @@
 #include "lutlang/base/buffer.h"
 
+#include "lutlang/base/unicode.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -34,6 +36,12 @@ void buffer_add(struct buffer *buffer, const void *bytes, size_t length)
 void buffer_byte(struct buffer *buffer, uint8_t byte)
 {
     buffer_add(buffer, &byte, 1);
+}
+
+void buffer_character(struct buffer *buffer, uint32_t code)
+{
+    const struct utf8 character = utf8_of(code);
+    buffer_add(buffer, character.bytes, character.length);
 }
 
 void buffer_puts(struct buffer *buffer, const char *text)
@@ -74,14 +82,9 @@ void buffer_hex(struct buffer *buffer, const uint8_t *bytes, size_t length, cons
 
 void buffer_one_line(struct buffer *buffer, const char *text)
 {
-    for (const uint8_t *at = (const uint8_t *)text; *at; at++) {
-        const bool c1_control = at[0] == 0xC2 && at[1] >= 0x80 && at[1] < 0xA0;
-        if (c1_control)
-            at++;
-        if (*at == '\t')
-            buffer_byte(buffer, ' ');
-        else
-            buffer_byte(buffer, c1_control || *at < ' ' || *at == 0x7F ? '?' : *at);
+    for (struct decoder d = decoder_of_string(text); d.at < d.end;) {
+        const uint32_t code = decoder_next(&d);
+        buffer_character(buffer, code == '\t' ? ' ' : is_control_character(code) ? '?' : code);
     }
 }
 

@@ -20,6 +20,7 @@ struct buffer {
 
 void buffer_add(struct buffer *buffer, const void *bytes, size_t length);
 void buffer_byte(struct buffer *buffer, uint8_t byte);
+void buffer_character(struct buffer *buffer, uint32_t code); /* as UTF-8 */
 void buffer_puts(struct buffer *buffer, const char *text);
 void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2, 3);
 void buffer_vprintf(struct buffer *buffer, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
@@ -27,7 +28,8 @@ void buffer_vprintf(struct buffer *buffer, const char *format, va_list arguments
 /* Two upper-case digits for each byte, with `separator` between bytes. */
 void buffer_hex(struct buffer *buffer, const uint8_t *bytes, size_t length, const char *separator);
 
-/* Someone else's text, with control characters replaced so that it stays one inert line. */
+/* Someone else's text as one inert line of UTF-8: controls, those of direction too, are replaced.
+ */
 void buffer_one_line(struct buffer *buffer, const char *text);
 
 /* Adds `item` to a comma-separated list that makes up the whole buffer. */

@@ -19,6 +19,7 @@ struct json_reader {
     cJSON *root;
     struct diags *diags;
     size_t errors_before;
+    bool is_respelt; /* a key or a choice was in another letter case */
 };
 
 enum status json_parse(struct json_reader *reader, const struct source *source,
@@ -26,6 +27,9 @@ enum status json_parse(struct json_reader *reader, const struct source *source,
 
 /* Frees the document. Fails if any getter did. */
 enum status json_finish(struct json_reader *reader);
+
+/* The document with its keys and choices as the getters spell them, for handing on to others. */
+const struct source *json_respelt_source(struct json_reader *reader, struct arena *arena);
 
 struct place json_place(const struct json_reader *reader, const cJSON *item);
 void json_error(struct json_reader *reader, const cJSON *item, const char *format, ...)
@@ -37,7 +41,10 @@ const cJSON *json_required(struct json_reader *reader, const cJSON *object, cons
 
 /* The getters take NULL for an absent item without a further word. */
 
-/* `item` if it is an object, else NULL. Reports keys outside `keys`, if that list is given. */
+/*
+ * `item` if it is an object, else NULL. If `keys` is given, reports keys outside that list, and
+ * gives the others the list's letter case.
+ */
 const cJSON *json_object(struct json_reader *reader, const cJSON *item, const char *const *keys);
 const cJSON *json_array(struct json_reader *reader, const cJSON *item);
 const char *json_string(struct json_reader *reader, const cJSON *item);

@@ -1,5 +1,6 @@
 #include "lutlang/chips/chip.h"
 
+#include "lutlang/base/embedded.h"
 #include "lutlang/base/names.h"
 
 #include <strings.h>
@@ -24,6 +25,12 @@ enum status chip_find(const char *name, struct place place, const struct chip **
     *out = chip_named(name);
     if (*out)
         return ST_OK;
+    for (const struct source *panel = embedded_panels; panel->name; panel++)
+        if (strcasecmp(panel->name, name) == 0)
+            return FAIL_AT(diags, place,
+                           "%s is a panel, not a chip: name it with 'panel' or --panel, or see "
+                           "its chip in 'epdwave list panels'",
+                           panel->name);
     struct suggester suggester = {.wanted = name};
     for (const struct chip *const *chip = chips; *chip; chip++) {
         suggester_offer(&suggester, (*chip)->name);

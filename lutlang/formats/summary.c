@@ -9,7 +9,8 @@ void summary_title(const struct compiled *compiled, struct buffer *out)
 {
     const struct waveform *waveform = compiled->waveform;
     const struct target target = compiled->target;
-    buffer_printf(out, "%s, %s, for ", waveform->name, band_label(&waveform->band).text);
+    buffer_one_line(out, waveform->name);
+    buffer_printf(out, ", %s, for ", band_label(&waveform->band).text);
     if (target.panel)
         buffer_printf(out, "%s (%s)", target.panel->name, target.chip->name);
     else
