@@ -2,13 +2,14 @@
 #include "lutlang/base/source.h"
 #include "lutlang/build.h"
 #include "lutlang/syntax/formatter.h"
+#include "lutlang/syntax/spelling.h"
 #include "tools/paths.h"
 
 #include <string.h>
 
 struct formatting {
     struct arena arena;
-    struct buffer before, after;
+    struct buffer before, formatted, after;
 };
 
 static enum status format_into(struct run *run, const char *path, struct formatting *f)
@@ -17,7 +18,10 @@ static enum status format_into(struct run *run, const char *path, struct formatt
     TRY(file_read(path, MAX_SOURCE_MIB, &f->before, &run->diags));
     TRY(source_decode(path, buffer_text(&f->before), f->before.length, &f->arena, &source,
                       &run->diags));
-    TRY(format_source(source, &f->after, &run->diags));
+    TRY(format_source(source, &f->formatted, &run->diags));
+    restore_spelling(&f->formatted, &f->before, &f->after);
+    if (f->after.failed)
+        return FAIL_NO_MEMORY(&run->diags);
     const bool is_same = f->before.length == f->after.length &&
                          strcmp(buffer_text(&f->before), buffer_text(&f->after)) == 0;
 
@@ -26,11 +30,6 @@ static enum status format_into(struct run *run, const char *path, struct formatt
             buffer_printf(&run->output, "%s\n", path);
         return is_same ? ST_OK : ST_FAILED;
     }
-    if (!source_is_unicode(buffer_text(&f->before), f->before.length))
-        return FAIL(&run->diags, ST_INPUT,
-                    "%s is in a legacy code page, and its comments could be garbled; save it as "
-                    "UTF-8 first",
-                    path);
     if (strcmp(path, "-") == 0)
         buffer_puts(&run->output, buffer_text(&f->after));
     else if (!is_same)
@@ -45,6 +44,7 @@ static enum status format_file(struct run *run, const char *path, void *context)
     const enum status status = format_into(run, path, &f);
     arena_free(&f.arena);
     buffer_free(&f.before);
+    buffer_free(&f.formatted);
     buffer_free(&f.after);
     return status;
 }
