@@ -41,7 +41,7 @@ struct label stroke_level_label(const struct stroke *step, enum row_kind kind)
     return label_printf("%s%s", name ? name : "?", step->level & HIGH_VCOM ? " with st_chv" : "");
 }
 
-static void append(struct outline *outline, struct stroke stroke)
+void outline_append(struct outline *outline, struct stroke stroke)
 {
     if (outline->count < MAX_STROKES)
         outline->strokes[outline->count++] = stroke;
@@ -59,15 +59,23 @@ static void add_step(struct sketch *s, struct stroke step, uint64_t frames, uint
     step.start = s->time;
     step.length = millihertz > 0 ? (double)frames * 1e6 / millihertz : (double)frames;
     s->time += step.length;
-    append(s->out, step);
+    outline_append(s->out, step);
 }
 
 static size_t open_repeat(struct sketch *s, struct stroke repeat)
 {
     const size_t index = s->out->count;
     repeat.start = s->time;
-    append(s->out, repeat);
+    outline_append(s->out, repeat);
     return index;
+}
+
+static double strokes_length(const struct stroke *first, size_t count)
+{
+    double length = 0;
+    for (size_t i = 0; i < count; i += 1 + first[i].span)
+        length += first[i].length * first[i].passes;
+    return length;
 }
 
 /* Takes the repeat back if it plays nothing. */
@@ -77,7 +85,8 @@ static void close_repeat(struct sketch *s, size_t index)
         return;
     struct stroke *repeat = &s->out->strokes[index];
     repeat->span = (uint32_t)(s->out->count - index - 1);
-    repeat->length = s->time - repeat->start;
+    /* Summed afresh, as the dust in a difference of late times would grow with the passes. */
+    repeat->length = strokes_length(repeat + 1, repeat->span);
     s->time = repeat->start + repeat->length * repeat->passes;
     if (repeat->span == 0 || repeat->passes == 0)
         s->out->count = index;
@@ -114,7 +123,7 @@ static void add_group(struct sketch *s, uint8_t index)
     close_repeat(s, whole);
 }
 
-static void clear(struct outline *outline)
+void outline_clear(struct outline *outline)
 {
     outline->count = 0;
     outline->is_partial = false;
@@ -124,7 +133,7 @@ void outline_of_schedule(const struct compiled *compiled, int row, struct scale 
                          struct outline *out)
 {
     struct sketch sketch = {compiled, row, scale, out, 0};
-    clear(out);
+    outline_clear(out);
     if (row == NO_ROW)
         return;
     const size_t played =
@@ -157,94 +166,10 @@ void outline_of_source(const struct compiled *compiled, int row, struct scale sc
                        struct outline *out)
 {
     struct sketch sketch = {compiled, row, scale, out, 0};
-    clear(out);
+    outline_clear(out);
     for (size_t i = 0; row != NO_ROW && i < compiled->waveform->drive_count; i++)
         if (compiled->tracks[i].rows & BIT(row))
             add_nodes(&sketch, &compiled->tracks[i], whole_track(&compiled->tracks[i]));
-}
-
-/* Plays an outline. Start with `{.outline = o}`. */
-struct player {
-    const struct outline *outline;
-    size_t at, depth;
-    struct open_repeat {
-        uint32_t first, end, passes_left;
-    } open[MAX_STROKES];
-    double time;
-};
-
-/* The step that comes next, which stays next until `at` moves on; NULL at the end. */
-static const struct stroke *peek_step(struct player *p)
-{
-    for (;;) {
-        struct open_repeat *inner = p->depth > 0 ? &p->open[p->depth - 1] : NULL;
-        if (inner && p->at == inner->end) {
-            if (--inner->passes_left > 0)
-                p->at = inner->first;
-            else
-                p->depth--;
-            continue;
-        }
-        if (p->at == p->outline->count)
-            return NULL;
-        const struct stroke *stroke = &p->outline->strokes[p->at];
-        if (stroke->kind == STROKE_STEP)
-            return stroke;
-        const uint32_t first = (uint32_t)++p->at;
-        p->open[p->depth++] = (struct open_repeat){first, first + stroke->span, stroke->passes};
-    }
-}
-
-/* All the steps that come next at one level. After the end, a rest of length 0. */
-static struct stroke next_run(struct player *p)
-{
-    const struct stroke *step = peek_step(p);
-    struct stroke run = {.level = step ? step->level : LEVEL_REST, .passes = 1, .start = p->time};
-    for (; step && step->level == run.level; step = peek_step(p)) {
-        run.length += step->length;
-        p->at++;
-    }
-    p->time += run.length;
-    return run;
-}
-
-/* Plays both on to the first runs that differ. False if there are none. */
-static bool find_difference(struct player *a, struct player *b, struct stroke *x, struct stroke *y)
-{
-    do {
-        *x = next_run(a);
-        *y = next_run(b);
-        if (x->level != y->level || !lengths_equal(x->length, y->length))
-            return true;
-    } while (x->length > 0);
-    return false;
-}
-
-enum agreement outlines_agree(const struct outline *a, const struct outline *b)
-{
-    struct player p = {.outline = a}, q = {.outline = b};
-    struct stroke x, y;
-    if (!find_difference(&p, &q, &x, &y))
-        return AGREE_FULLY;
-    const bool both_rest = x.level == LEVEL_REST && y.level == LEVEL_REST;
-    return both_rest && !peek_step(&p) && !peek_step(&q) ? AGREE_BUT_FOR_LAST_REST : AGREE_NOT;
-}
-
-static void collect_runs(struct player *p, struct stroke run, struct outline *out)
-{
-    clear(out);
-    for (; run.length > 0 && !out->is_partial; run = next_run(p))
-        append(out, run);
-}
-
-void outlines_flatten(const struct outline *a, const struct outline *b, struct outline *flat_a,
-                      struct outline *flat_b)
-{
-    struct player p = {.outline = a}, q = {.outline = b};
-    struct stroke x, y;
-    find_difference(&p, &q, &x, &y);
-    collect_runs(&p, x, flat_a);
-    collect_runs(&q, y, flat_b);
 }
 
 const struct stroke *outline_step_at(const struct outline *outline, double time)
@@ -264,10 +189,7 @@ const struct stroke *outline_step_at(const struct outline *outline, double time)
 
 double outline_length(const struct outline *outline)
 {
-    double length = 0;
-    for (size_t i = 0; i < outline->count; i += 1 + outline->strokes[i].span)
-        length += outline->strokes[i].length * outline->strokes[i].passes;
-    return length;
+    return strokes_length(outline->strokes, outline->count);
 }
 
 size_t strokes_step_count(const struct stroke *first, size_t count)
