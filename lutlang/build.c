@@ -8,7 +8,12 @@
 #include "lutlang/syntax/expression.h"
 #include "lutlang/syntax/parser.h"
 
+#include <inttypes.h>
 #include <string.h>
+#include <strings.h>
+
+/* An error that every band repeats is listed once, and so never fills the list. */
+enum { MAX_REPEATED_ERRORS = 4 * DIAGS_MAX };
 
 struct builder {
     struct build *build;
@@ -17,6 +22,8 @@ struct builder {
     const struct statement *only; /* the one waveform to build, if not all */
     struct target home;           /* what the source itself names; may be empty */
     struct evaluation evaluation;
+    struct effort effort;
+    size_t errors_before;
     struct diags *diags;
 };
 
@@ -112,12 +119,28 @@ static const struct statement *find_waveform(const struct builder *b, const char
     return NULL;
 }
 
+/* NULL unless just one waveform has that name in some letter case. */
+static const struct statement *find_in_other_case(const struct builder *b, const char *name)
+{
+    const struct statement *found = NULL;
+    for (const struct statement *s = b->file; s; s = s->next) {
+        if (!is_waveform(s) || strcasecmp(s->name.text, name) != 0)
+            continue;
+        if (found)
+            return NULL;
+        found = s;
+    }
+    return found;
+}
+
 /* Counts the tables to be built. */
 static enum status choose_waveforms(struct builder *b, size_t *count)
 {
     const char *wanted = b->options->waveform_name;
     if (wanted || b->options->first_only)
         b->only = find_waveform(b, wanted);
+    if (wanted && !b->only)
+        b->only = find_in_other_case(b, wanted);
     if (wanted && !b->only) {
         struct suggester suggester = {.wanted = wanted};
         for (const struct statement *s = b->file; s; s = s->next)
@@ -142,6 +165,30 @@ static enum status choose_waveforms(struct builder *b, size_t *count)
             diag_add(b->diags, SEVERITY_ERROR, s->name.place,
                      "waveform '%s' is already defined on line %u", s->name.text,
                      place_line(first->place));
+    }
+    return ST_OK;
+}
+
+/* Each band goes through the file's params and all of its waveform, but for the other bands. */
+static enum status check_evaluated_size(const struct builder *b)
+{
+    uint64_t in_file = 0;
+    for (const struct statement *s = b->file; s; s = s->next)
+        in_file += s->kind == STATEMENT_PARAM ? s->token_count : !is_waveform(s);
+    uint64_t total = 0;
+    for (const struct statement *waveform = b->file; waveform; waveform = waveform->next) {
+        if (!is_wanted(b, waveform))
+            continue;
+        const size_t bands = count_bands(waveform);
+        uint64_t in_bands = 0;
+        for (const struct statement *s = waveform->body; s; s = s->next)
+            in_bands += is_band(s) ? s->token_count : 0;
+        total += in_bands + MAX(bands, 1U) * (in_file + waveform->token_count - in_bands);
+        if (total > MAX_TOKENS)
+            return FAIL_AT(b->diags, waveform->name.place,
+                           "written out for each band, the source has %" PRIu64
+                           " words, numbers and signs by here, and the limit is %d",
+                           total, MAX_TOKENS);
     }
     return ST_OK;
 }
@@ -208,15 +255,18 @@ static enum status build_band(struct builder *b, const struct statement *stateme
         return FAIL_NO_MEMORY(b->diags);
     TRY(evaluate_waveform(&b->evaluation, statement, band, waveform));
     if (build->target.chip && b->home.chip && b->home.chip != build->target.chip)
-        TRY(retarget_waveform(waveform, b->home, build->target, &build->arena, b->diags));
+        TRY(retarget_waveform(waveform, b->home, build->target, &build->arena, &b->effort,
+                              b->diags));
     else if (b->home.panel && build->target.panel)
         retarget_panel(waveform, b->home, build->target, b->diags);
     if (b->options->vcom.form != VALUE_ABSENT)
         waveform->settings[SETTING_VCOM] = b->options->vcom;
     if (build->target.chip)
-        fit_waveform(waveform, build->target, &build->arena, &build->items[build->count++],
-                     b->diags);
-    return b->diags->dropped > 0 && b->diags->errors > 0 ? ST_INPUT : ST_OK;
+        fit_waveform(waveform, build->target, &build->arena, &b->effort,
+                     &build->items[build->count++], b->diags);
+    const bool is_swamped = (b->diags->dropped > 0 && b->diags->errors > 0) ||
+                            b->diags->errors - b->errors_before > MAX_REPEATED_ERRORS;
+    return is_swamped || effort_is_spent(&b->effort) ? ST_INPUT : ST_OK;
 }
 
 static enum status build_waveforms(struct builder *b)
@@ -237,7 +287,8 @@ static enum status build_source(struct build *build, const struct build_options 
                                 struct diags *diags)
 {
     const size_t errors_before = diags->errors;
-    struct builder b = {.build = build, .options = options, .diags = diags};
+    struct builder b = {
+        .build = build, .options = options, .errors_before = errors_before, .diags = diags};
     TRY(parse_source(build->source, &build->arena, &b.file, diags));
     const bool has_syntax_errors = diags->errors > errors_before;
 
@@ -260,6 +311,7 @@ static enum status build_source(struct build *build, const struct build_options 
     build->items = arena_array(&build->arena, count, sizeof *build->items);
     if (!build->items)
         return FAIL_NO_MEMORY(diags);
+    TRY(check_evaluated_size(&b));
     TRY(prepare_evaluation(&b));
     TRY(build_waveforms(&b));
     return diags->errors > errors_before ? ST_INPUT : ST_OK;
@@ -294,6 +346,22 @@ size_t build_band_count(const struct build *build, size_t first)
            build->items[end].waveform->name == build->items[first].waveform->name)
         end++;
     return end - first;
+}
+
+const char *build_waveform_named(const struct build *build, const char *wanted)
+{
+    const char *found = NULL;
+    size_t alike = 0;
+    for (size_t i = 0; i < build->count; i += build_band_count(build, i)) {
+        const char *name = build->items[i].waveform->name;
+        if (strcmp(name, wanted) == 0)
+            return name;
+        if (strcasecmp(name, wanted) == 0) {
+            found = name;
+            alike++;
+        }
+    }
+    return alike == 1 ? found : NULL;
 }
 
 const struct compiled *build_band_at(const struct build *build, int32_t temperature_mc)

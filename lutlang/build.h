@@ -38,6 +38,9 @@ void build_free(struct build *build);
 /* How many items, from `first` on, are bands of one waveform. */
 size_t build_band_count(const struct build *build, size_t first);
 
+/* The waveform's own spelling: letter case matters only if several have that name. Or NULL. */
+const char *build_waveform_named(const struct build *build, const char *wanted);
+
 /* The band of the first waveform that holds at a temperature. Of several, the last, as on a chip.
  */
 const struct compiled *build_band_at(const struct build *build, int32_t temperature_mc);

@@ -278,7 +278,7 @@ static unsigned levels_written(const struct waveform *waveform)
 }
 
 enum status retarget_waveform(struct waveform *waveform, struct target home, struct target target,
-                              struct arena *arena, struct diags *diags)
+                              struct arena *arena, struct effort *effort, struct diags *diags)
 {
     if (waveform->damaged ||
         !format_has_mode(chip_in_mode(home.chip, waveform->mode)->format, waveform->mode))
@@ -292,10 +292,11 @@ enum status retarget_waveform(struct waveform *waveform, struct target home, str
     if (!format_has_mode(m.target.chip->format, waveform->mode))
         return ST_OK;
     /* Not fitting at home may be the very reason for the move. */
-    struct diags at_home = {0};
-    m.fits_home = fit_waveform(waveform, home, arena, &m.home, &at_home) == ST_OK;
+    struct diags at_home = {.is_held_back = true};
+    m.fits_home = fit_waveform(waveform, home, arena, effort, &m.home, &at_home) == ST_OK;
     diags_free(&at_home);
     diags_free(&m.home.notes);
+    TRY(effort_check(effort, waveform, diags));
 
     for (enum setting rail = 0; rail < RAIL_COUNT; rail++)
         move_rail(&m, rail);

@@ -9,7 +9,7 @@
  * codes become values, and hardware rows get their roles' names. What cannot be kept is a warning.
  */
 enum status retarget_waveform(struct waveform *waveform, struct target home, struct target target,
-                              struct arena *arena, struct diags *diags);
+                              struct arena *arena, struct effort *effort, struct diags *diags);
 
 /* Between two panels on one chip, only their defaults differ. */
 void retarget_panel(struct waveform *waveform, struct target home, struct target target,

@@ -11,22 +11,31 @@ static bool continues_character(char byte)
     return ((uint8_t)byte & 0xC0) == 0x80;
 }
 
+/* Counts the bytes whose bits under `mask` are `value`; in blocks, which compilers vectorise. */
+static uint32_t count_bytes(const char *from, const char *to, uint8_t mask, uint8_t value)
+{
+    enum { BLOCK_BYTES = 128 };
+    uint32_t count = 0;
+    for (; to - from >= BLOCK_BYTES; from += BLOCK_BYTES) {
+        uint8_t in_block = 0;
+        for (size_t i = 0; i < BLOCK_BYTES; i++)
+            in_block = (uint8_t)(in_block + (((uint8_t)from[i] & mask) == value));
+        count += in_block;
+    }
+    for (; from < to; from++)
+        count += ((uint8_t)*from & mask) == value;
+    return count;
+}
+
 static uint32_t count_characters(const char *from, const char *to)
 {
-    uint32_t count = 0;
-    for (; from < to; from++)
-        count += !continues_character(*from);
-    return count;
+    return (uint32_t)(to - from) - count_bytes(from, to, 0xC0, 0x80);
 }
 
 uint32_t place_line(struct place place)
 {
-    uint32_t line = 1;
-    const char *at = place.source->text;
-    const char *const end = at + MIN(place.offset, place.source->length);
-    for (; (at = memchr(at, '\n', (size_t)(end - at))); at++)
-        line++;
-    return line;
+    const char *const text = place.source->text;
+    return 1 + count_bytes(text, text + MIN(place.offset, place.source->length), 0xFF, '\n');
 }
 
 struct place place_span(struct place first, struct place last)
@@ -73,12 +82,17 @@ static bool same_text(const char *a, const char *b)
     return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
+static const char *file_of(const struct diag *diag)
+{
+    return diag->unlocated.source ? diag->unlocated.source->name : diag->file;
+}
+
 static bool is_listed(const struct diags *diags, const struct diag *diag)
 {
     for (size_t i = 0; i < diags->count; i++) {
         const struct diag *other = &diags->items[i];
-        if (other->line == diag->line && other->column == diag->column &&
-            same_text(other->message, diag->message) && same_text(other->file, diag->file))
+        if (other->offset == diag->offset && same_text(other->message, diag->message) &&
+            same_text(file_of(other), file_of(diag)))
             return true;
     }
     return false;
@@ -88,6 +102,15 @@ static bool is_listed(const struct diags *diags, const struct diag *diag)
 static bool has_room(const struct diags *diags, enum severity severity)
 {
     return diags->count < DIAGS_MAX || (severity == SEVERITY_ERROR && diags->errors == 0);
+}
+
+bool diags_drop_if_full(struct diags *diags, enum severity severity)
+{
+    if (has_room(diags, severity))
+        return false;
+    diags->errors += severity == SEVERITY_ERROR;
+    diags->dropped++;
+    return true;
 }
 
 /* Takes over the strings of `diag`. */
@@ -104,6 +127,10 @@ static void keep(struct diags *diags, struct diag diag)
         diag_free(&diag);
         return;
     }
+    if (diag.unlocated.source && !diags->is_held_back) {
+        locate(&diag, diag.unlocated);
+        diag.unlocated = NOWHERE;
+    }
     diags->items = items;
     items[diags->count++] = diag;
 }
@@ -111,17 +138,14 @@ static void keep(struct diags *diags, struct diag diag)
 void diag_vadd(struct diags *diags, enum severity severity, struct place place, const char *format,
                va_list arguments)
 {
-    if (!has_room(diags, severity)) {
-        diags->errors += severity == SEVERITY_ERROR;
-        diags->dropped++;
+    if (diags_drop_if_full(diags, severity))
         return;
-    }
     struct buffer message = {0};
     buffer_vprintf(&message, format, arguments);
-    struct diag diag = {.severity = severity, .message = message.data};
-    if (place.source)
-        locate(&diag, place);
-    keep(diags, diag);
+    keep(diags, (struct diag){.severity = severity,
+                              .message = message.data,
+                              .offset = place.source ? place.offset : 0,
+                              .unlocated = place});
 }
 
 void diag_add(struct diags *diags, enum severity severity, struct place place, const char *format,

@@ -31,6 +31,8 @@ struct diag {
     uint32_t line, column; /* from 1; a column counts characters */
     char *excerpt;         /* the source line, or the part of a long one around the place */
     uint32_t caret_column, caret_width; /* within the excerpt, from 0 */
+    uint32_t offset;
+    struct place unlocated; /* stands in for the file, line and excerpt while it is held back */
 };
 
 enum { DIAGS_MAX = 100 };
@@ -41,12 +43,18 @@ struct diags {
     size_t count;
     size_t dropped; /* messages beyond DIAGS_MAX, or for which there was no memory */
     size_t errors;  /* every error reported, kept or not: compare before and after a stage */
+    /* Only for `diags_append`, while the sources last. Finding a line reads all before it. */
+    bool is_held_back;
 };
 
 void diag_add(struct diags *diags, enum severity severity, struct place place, const char *format,
               ...) PRINTF_LIKE(4, 5);
 void diag_vadd(struct diags *diags, enum severity severity, struct place place, const char *format,
                va_list arguments) PRINTF_LIKE(4, 0);
+
+/* Counts a message that there is no room for, which spares the caller from composing it. */
+bool diags_drop_if_full(struct diags *diags, enum severity severity);
+
 /* Credits the messages from index `first` on to a named check. */
 void diags_name_check(struct diags *diags, size_t first, const char *check);
 

@@ -16,19 +16,19 @@ static size_t edit_distance(const char *a, const char *b)
 {
     const size_t a_length = strnlen(a, MAX_COMPARED_LENGTH);
     const size_t b_length = strnlen(b, MAX_COMPARED_LENGTH);
-    size_t cost[MAX_COMPARED_LENGTH + 1][MAX_COMPARED_LENGTH + 1] = {{0}};
+    uint8_t cost[MAX_COMPARED_LENGTH + 1][MAX_COMPARED_LENGTH + 1] = {{0}};
     for (size_t i = 0; i <= a_length; i++) {
         for (size_t j = 0; j <= b_length; j++) {
             if (i == 0 || j == 0) {
-                cost[i][j] = i + j;
+                cost[i][j] = (uint8_t)(i + j);
                 continue;
             }
-            const size_t replace = cost[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]);
-            const size_t insert_or_delete = MIN(cost[i - 1][j], cost[i][j - 1]) + 1;
-            cost[i][j] = MIN(replace, insert_or_delete);
+            const int replace = cost[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]);
+            const int insert_or_delete = MIN(cost[i - 1][j], cost[i][j - 1]) + 1;
+            cost[i][j] = (uint8_t)MIN(replace, insert_or_delete);
             if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
                 same_letter(a[i - 2], b[j - 1]))
-                cost[i][j] = MIN(cost[i][j], cost[i - 2][j - 2] + 1);
+                cost[i][j] = (uint8_t)MIN(cost[i][j], cost[i - 2][j - 2] + 1);
         }
     }
     return cost[a_length][b_length];

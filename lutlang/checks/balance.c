@@ -22,7 +22,7 @@ static void add_row(const struct inspection *in, int row, struct loop *loop)
 {
     const struct target target = in->compiled->target;
     const uint32_t base = rate_millihertz(target, in->schedule->codes[SETTING_RATE]);
-    struct pixel_cursor cursor = pixel_cursor_start(in->chip, in->schedule, row);
+    struct pixel_cursor cursor = pixel_cursor_for_sums(in->chip, in->schedule, row);
     for (struct pixel_span span; pixel_next(&cursor, &span);) {
         const uint32_t own = rate_millihertz(target, span.rate_code);
         const double frames = base > 0 && own > 0 ? (double)span.frames * base / own : span.frames;

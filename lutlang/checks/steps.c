@@ -33,12 +33,12 @@ static void find_dead_steps(struct inspection *in, const struct track *track,
         else if (node->kind == NODE_STEP && timed->frames == 0 && !is_in_group)
             cause = "it lasts no time";
 
-        if (cause)
-            finding(in, SEVERITY_WARNING, node->place, "%sthis never plays: %s",
-                    band_prefix(in).text, cause);
-        else
+        if (!cause)
             find_dead_steps(in, track, children_of(track, i),
                             is_in_group || node->kind == NODE_GROUP);
+        else if (!diags_drop_if_full(in->diags, SEVERITY_WARNING))
+            finding(in, SEVERITY_WARNING, node->place, "%sthis never plays: %s",
+                    band_prefix(in).text, cause);
     }
 }
 
@@ -85,7 +85,8 @@ void check_rounding(struct inspection *in)
         for (size_t i = 0; i < track->drive->node_count; i++) {
             const struct timed_node *timed = &track->timed[i];
             const double percent = percent_off((double)timed->frames, timed->exact_frames);
-            if (percent > LARGE_STEP_ROUNDING_PERCENT)
+            if (percent > LARGE_STEP_ROUNDING_PERCENT &&
+                !diags_drop_if_full(in->diags, SEVERITY_WARNING))
                 finding(in, SEVERITY_WARNING, track->drive->nodes[i].place,
                         "this step is %s, and comes out %s off as %s",
                         number_label(timed->exact_frames, 2, " frames").text,

@@ -6,16 +6,24 @@
 
 #include <string.h>
 
+/* In operations. A pixel's spans are walked by several checks and reports. */
+enum { COST_OF_DECODING = 4000, COST_OF_ROW_SPAN = 2, COST_OF_PIXEL_SPAN = 5 };
+
 static bool plays_same(const struct chip *chip, const struct table_set *a,
-                       const struct table_set *b)
+                       const struct table_set *b, struct effort *effort)
 {
     struct schedule x;
     struct schedule y;
     tables_decode(chip, a, &x);
     tables_decode(chip, b, &y);
-    for (size_t row = 0; row < chip->format->row_count; row++)
+    effort->spent += COST_OF_DECODING;
+    for (size_t row = 0; row < chip->format->row_count; row++) {
+        if (rows_are_packed_alike(chip->format, x.rows[row], y.rows[row]))
+            continue;
+        effort->spent += COST_OF_ROW_SPAN * row_span_count(chip->format, x.rows[row]);
         if (!rows_play_same(chip->format, x.rows[row], y.rows[row]))
             return false;
+    }
     return memcmp(x.codes, y.codes, sizeof x.codes[0] * RAIL_COUNT) == 0 &&
            x.codes[SETTING_END] == y.codes[SETTING_END];
 }
@@ -39,20 +47,24 @@ static enum status apply_raw(const struct chip *chip, const struct raw_bits *raw
 
 /* The raw lines may only be harmless together, so the first is blamed only if all of them are not.
  */
-static enum status apply_all_raw(struct compiled *compiled, struct diags *diags)
+static enum status apply_all_raw(struct compiled *compiled, struct effort *effort,
+                                 struct diags *diags)
 {
     const struct chip *chip = compiled->target.chip;
     const struct table_set plain = compiled->tables;
     for (const struct raw_bits *raw = compiled->waveform->raw; raw; raw = raw->next)
         TRY(apply_raw(chip, raw, &compiled->tables, diags));
-    if (!compiled->waveform->raw || plays_same(chip, &plain, &compiled->tables))
+    if (!compiled->waveform->raw || plays_same(chip, &plain, &compiled->tables, effort))
         return ST_OK;
 
     struct table_set patched = plain;
     const struct raw_bits *culprit = compiled->waveform->raw;
-    while (culprit->next && apply_raw(chip, culprit, &patched, diags) == ST_OK &&
-           plays_same(chip, &plain, &patched))
-        culprit = culprit->next;
+    for (; culprit->next && !effort_is_spent(effort); culprit = culprit->next) {
+        TRY(apply_raw(chip, culprit, &patched, diags));
+        if (!plays_same(chip, &plain, &patched, effort))
+            break;
+    }
+    TRY(effort_check(effort, compiled->waveform, diags));
     return FAIL_AT(diags, culprit->place,
                    "these raw bits would change what plays; raw is only for bits that never do, "
                    "so remove the line if the steps have grown into them");
@@ -102,13 +114,27 @@ static enum status verify_tables(const struct compiled *compiled, struct diags *
     return ST_OK;
 }
 
+/* Whoever sums a row's voltage must walk it span by span where VCOM has a timing of its own. */
+static void reserve_for_playback(const struct compiled *compiled, struct effort *effort)
+{
+    const struct table_format *format = compiled->target.chip->format;
+    for (int row = 0; row < format->row_count; row++) {
+        const struct pixel_cursor cursor =
+            pixel_cursor_for_sums(compiled->target.chip, &compiled->schedule, row);
+        if (format->rows[row].kind == ROW_SOURCE && !cursor.source.is_folded)
+            effort->spent += COST_OF_PIXEL_SPAN * (row_span_count(format, cursor.source.groups) +
+                                                   row_span_count(format, cursor.vcom.groups));
+    }
+}
+
 enum status fit_waveform(const struct waveform *waveform, struct target target, struct arena *arena,
-                         struct compiled *out, struct diags *diags)
+                         struct effort *effort, struct compiled *out, struct diags *diags)
 {
     const size_t errors_before = diags->errors;
     target.chip = chip_in_mode(target.chip, waveform->mode);
     struct track *tracks = arena_array(arena, waveform->drive_count, sizeof *tracks);
-    *out = (struct compiled){.waveform = waveform, .target = target, .tracks = tracks};
+    *out = (struct compiled){
+        .waveform = waveform, .target = target, .tracks = tracks, .notes.is_held_back = true};
     if (!tracks)
         return FAIL_NO_MEMORY(diags);
     if (!format_has_mode(target.chip->format, waveform->mode))
@@ -122,9 +148,11 @@ enum status fit_waveform(const struct waveform *waveform, struct target target, 
     if (waveform->damaged)
         return ST_INPUT;
 
-    TRY(layout_tracks(waveform, target.chip, tracks, schedule, diags));
+    TRY(layout_tracks(waveform, target.chip, tracks, schedule, effort, diags));
     tables_encode(target.chip, schedule, &out->tables);
     TRY(verify_tables(out, diags));
-    TRY(apply_all_raw(out, diags));
+    TRY(apply_all_raw(out, effort, diags));
+    reserve_for_playback(out, effort);
+    TRY(effort_check(effort, waveform, diags));
     return diags->errors > errors_before ? ST_INPUT : ST_OK;
 }

@@ -12,11 +12,11 @@ struct compiled {
     const struct track *tracks; /* one for each drive block */
     struct schedule schedule;
     struct table_set tables;
-    struct diags notes; /* what was rounded; the owner frees them */
+    struct diags notes; /* what was rounded, held back; the owner frees them */
 };
 
 /* A damaged waveform is still looked over for further errors, and then fails. */
 enum status fit_waveform(const struct waveform *waveform, struct target target, struct arena *arena,
-                         struct compiled *out, struct diags *diags);
+                         struct effort *effort, struct compiled *out, struct diags *diags);
 
 #endif

@@ -15,6 +15,9 @@
 /* Groups are counted past the chip's limit, to say by how much; but not for ever. */
 enum { MAX_COUNTED_GROUPS = 1000 };
 
+/* In operations. */
+enum { COST_OF_PINNED_NODE = 20 };
+
 struct layout {
     const struct waveform *waveform;
     const struct chip *chip;
@@ -22,12 +25,14 @@ struct layout {
     struct schedule *schedule;
     uint64_t longest_frames;
     row_set placed;
+    struct effort *effort;
     struct diags *diags;
 };
 
 struct group_list {
     struct packed_group items[MAX_GROUPS];
-    size_t count; /* may exceed the items kept */
+    size_t count;      /* may exceed the items kept */
+    bool is_cut_short; /* it has overflowed, and the count is a lower bound */
 };
 
 /* `rows` and whatever has to share their timing. */
@@ -76,20 +81,23 @@ static void append_group(struct group_list *list, const struct packed_group *gro
 
 /* Packs and empties `timeline`. */
 static enum status append_packed(struct layout *l, struct timeline *timeline,
-                                 struct group_list *list)
+                                 enum overflow overflow, struct group_list *list)
 {
-    struct packed_group groups[MAX_GROUPS] = {0};
-    size_t needed = 0;
+    struct packing packing;
+    l->effort->spent += timeline->operations;
     const bool has_memory =
         !timeline->failed &&
-        pack_runs(l->chip->format, timeline->runs, timeline->count, groups, MAX_GROUPS, &needed);
+        pack_runs(l->chip->format, timeline->runs, timeline->count, overflow, l->effort, &packing);
     timeline_free(timeline);
-    for (size_t i = 0; i < needed; i++) {
-        struct packed_group *group = &groups[i % MAX_GROUPS];
+    if (!has_memory)
+        return FAIL_NO_MEMORY(l->diags);
+    for (size_t i = 0; i < packing.needed; i++) {
+        struct packed_group *group = &packing.groups[i % MAX_GROUPS];
         group->rate_code = l->schedule->codes[SETTING_RATE];
         append_group(list, group);
     }
-    return has_memory ? ST_OK : FAIL_NO_MEMORY(l->diags);
+    list->is_cut_short |= packing.needs_more;
+    return effort_check(l->effort, l->waveform, l->diags);
 }
 
 static enum status check_packable(const struct layout *l, uint64_t frames, struct place place)
@@ -101,32 +109,37 @@ static enum status check_packable(const struct layout *l, uint64_t frames, struc
 }
 
 /* Packs `rows` as one timeline of at least `min_frames`, and stores the groups if they fit. */
-static enum status try_rows(struct layout *l, row_set rows, uint64_t min_frames, size_t *needed)
+static enum status try_rows(struct layout *l, row_set rows, uint64_t min_frames,
+                            enum overflow overflow, struct group_list *list)
 {
     struct timeline timeline = {0};
-    timeline_add(&timeline, 0, (uint32_t)min_frames);
     for (size_t i = 0; i < l->waveform->drive_count; i++) {
+        if (!(l->tracks[i].rows & rows))
+            continue;
         struct timeline own = {0};
-        if (l->tracks[i].rows & rows)
-            timeline_add_nodes(&own, &l->tracks[i], whole_track(&l->tracks[i]), rows);
-        timeline_overlay(&timeline, &own);
+        const bool is_first = timeline.frames == 0;
+        timeline_add_nodes(is_first ? &timeline : &own, &l->tracks[i], whole_track(&l->tracks[i]),
+                           rows);
+        if (!is_first)
+            timeline_overlay(&timeline, &own);
         timeline_free(&own);
     }
-    struct group_list list = {0};
-    TRY(append_packed(l, &timeline, &list));
-    *needed = list.count;
-    if (list.count <= l->chip->format->groups)
-        store(l, &list, rows);
+    timeline_add(&timeline, 0, (uint32_t)(MAX(min_frames, timeline.frames) - timeline.frames));
+    *list = (struct group_list){0};
+    TRY(append_packed(l, &timeline, overflow, list));
+    if (list->count <= l->chip->format->groups)
+        store(l, list, rows);
     return ST_OK;
 }
 
 static enum status report_overflow(const struct layout *l, struct place place, const char *subject,
-                                   size_t needed)
+                                   const struct group_list *list)
 {
+    const bool is_at_least = list->is_cut_short || list->count >= MAX_COUNTED_GROUPS;
     const struct table_format *format = l->chip->format;
     const bool merged = format->shared_timing && l->waveform->drive_count > 1;
     return FAIL_AT(l->diags, place, "%s needs %zu groups%s, %zu more than the %s's %u%s", subject,
-                   needed, needed >= MAX_COUNTED_GROUPS ? " or more" : "", needed - format->groups,
+                   list->count, is_at_least ? " or more" : "", list->count - format->groups,
                    l->chip->name, format->groups,
                    merged ? "; its rows share one timeline, so steps that line up take fewer" : "");
 }
@@ -135,20 +148,21 @@ static enum status place_free_track(struct layout *l, const struct track *track)
 {
     const struct table_format *format = l->chip->format;
     const uint64_t padded = MIN(l->longest_frames, (uint64_t)MAX_PACKED_FRAMES);
-    size_t needed = 0;
+    struct group_list list;
     if (track->rows & ~l->placed)
-        TRY(try_rows(l, with_tied_rows(format, track->rows & ~l->placed), padded, &needed));
+        TRY(try_rows(l, with_tied_rows(format, track->rows & ~l->placed), padded, OVERFLOW_NOTICED,
+                     &list));
     while (track->rows & ~l->placed) {
         const int row = first_row(track->rows & ~l->placed);
         const row_set rows = with_tied_rows(format, BIT(row));
-        TRY(try_rows(l, rows, padded, &needed));
-        if (needed > format->groups)
-            TRY(try_rows(l, rows, 0, &needed));
-        if (needed > format->groups)
+        TRY(try_rows(l, rows, padded, OVERFLOW_NOTICED, &list));
+        if (list.count > format->groups)
+            TRY(try_rows(l, rows, 0, OVERFLOW_COUNTED, &list));
+        if (list.count > format->groups)
             return report_overflow(
                 l, track->drive->place,
                 label_printf("row '%s'", format_row_name(format, l->waveform->mode, row)).text,
-                needed);
+                &list);
     }
     return ST_OK;
 }
@@ -181,7 +195,7 @@ static enum status walk_group(struct pinned_walk *w, size_t index, uint32_t oute
     struct layout *l = w->layout;
     const struct node *node = &w->track->drive->nodes[index];
     struct packed_group group;
-    TRY(append_packed(l, &w->pending, &w->list));
+    TRY(append_packed(l, &w->pending, OVERFLOW_COUNTED, &w->list));
     TRY(pin_group(l->chip, w->track, index, &group, l->diags));
     if (node->position >= l->chip->format->groups)
         return FAIL_AT(l->diags, node->place, "the %s has groups 0 to %u, not %d", l->chip->name,
@@ -206,12 +220,21 @@ static enum status walk_group(struct pinned_walk *w, size_t index, uint32_t oute
     return ST_OK;
 }
 
+static bool stops_counting(struct pinned_walk *w)
+{
+    const bool overflows = w->list.count > w->layout->chip->format->groups;
+    w->list.is_cut_short |= w->list.count >= MAX_COUNTED_GROUPS ||
+                            (overflows && w->layout->effort->spent > MAX_EFFORT / 2);
+    return w->list.is_cut_short;
+}
+
 static enum status walk_nodes(struct pinned_walk *w, struct node_range range)
 {
     const struct track *track = w->track;
     const struct node *nodes = track->drive->nodes;
     for (size_t i = range.begin; i < range.end; i = next_sibling(track, i)) {
         const struct node_range body = children_of(track, i);
+        w->layout->effort->spent += COST_OF_PINNED_NODE;
         if (!track->timed[i].has_group) {
             TRY(check_packable(w->layout, w->pending.frames + track->timed[i].frames,
                                nodes[i].place));
@@ -223,7 +246,7 @@ static enum status walk_nodes(struct pinned_walk *w, struct node_range range)
                    next_sibling(track, body.begin) == body.end) {
             TRY(walk_group(w, body.begin, nodes[i].passes));
         } else {
-            for (uint32_t n = 0; n < nodes[i].passes && w->list.count < MAX_COUNTED_GROUPS; n++)
+            for (uint32_t n = 0; n < nodes[i].passes && !stops_counting(w); n++)
                 TRY(walk_nodes(w, body));
         }
     }
@@ -246,11 +269,11 @@ static enum status place_pinned_track(struct layout *l, const struct track *trac
     struct pinned_walk walk = {.layout = l, .track = track};
     enum status status = walk_nodes(&walk, whole_track(track));
     if (status == ST_OK)
-        status = append_packed(l, &walk.pending, &walk.list);
+        status = append_packed(l, &walk.pending, OVERFLOW_COUNTED, &walk.list);
     timeline_free(&walk.pending);
     TRY(status);
     if (walk.list.count > format->groups)
-        return report_overflow(l, track->drive->place, "this block", walk.list.count);
+        return report_overflow(l, track->drive->place, "this block", &walk.list);
     store(l, &walk.list, rows);
     return ST_OK;
 }
@@ -294,10 +317,11 @@ static enum status place_tracks(struct layout *l)
     if (!free_rows)
         return ST_OK;
 
-    size_t needed;
-    TRY(try_rows(l, free_rows, MIN(l->longest_frames, (uint64_t)MAX_PACKED_FRAMES), &needed));
-    if (needed > format->groups && format->shared_timing)
-        return report_overflow(l, l->waveform->place, "this waveform", needed);
+    struct group_list list;
+    TRY(try_rows(l, free_rows, MIN(l->longest_frames, (uint64_t)MAX_PACKED_FRAMES),
+                 format->shared_timing ? OVERFLOW_COUNTED : OVERFLOW_NOTICED, &list));
+    if (list.count > format->groups && format->shared_timing)
+        return report_overflow(l, l->waveform->place, "this waveform", &list);
     for (const struct track *track = l->tracks; track < end; track++)
         TRY(place_free_track(l, track));
     return ST_OK;
@@ -305,9 +329,9 @@ static enum status place_tracks(struct layout *l)
 
 enum status layout_tracks(const struct waveform *waveform, const struct chip *chip,
                           const struct track *tracks, struct schedule *schedule,
-                          struct diags *diags)
+                          struct effort *effort, struct diags *diags)
 {
-    struct layout l = {waveform, chip, tracks, schedule, 0, 0, diags};
+    struct layout l = {waveform, chip, tracks, schedule, 0, 0, effort, diags};
     for (size_t row = 0; row < chip->format->row_count; row++)
         for (size_t index = 0; index < chip->format->groups; index++)
             schedule->rows[row][index].rate_code = schedule->codes[SETTING_RATE];

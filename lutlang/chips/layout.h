@@ -7,6 +7,6 @@
 /* `schedule` comes with its codes set and its rows zeroed. */
 enum status layout_tracks(const struct waveform *waveform, const struct chip *chip,
                           const struct track *tracks, struct schedule *schedule,
-                          struct diags *diags);
+                          struct effort *effort, struct diags *diags);
 
 #endif

@@ -10,6 +10,7 @@
 #include "lutlang/chips/packer.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     MAX_ENTRIES = 4, /* for each run */
@@ -17,6 +18,18 @@ enum {
     /* A repeat may also stop this many passes early, to leave frames that the next one can use. */
     SPARE_PASSES = 4,
     SPARE_PAIR_PASSES = 1,
+    KEPT_MATCHES = 1021,
+    MAX_POSITIONS = MAX_PACKED_FRAMES + 1,
+};
+
+/* In operations. */
+enum {
+    COST_OF_SEARCH = 1000,
+    COST_OF_RUN = 6,
+    COST_OF_COUNTING = 2,
+    COST_OF_ARRIVAL = 1,
+    FRAMES_PER_OPERATION = 4,
+    MAX_EFFORT_ON_OVERFLOWS = MAX_EFFORT / 4
 };
 
 /* The phases under one pair counter; on a chip without those, all the phases of a group. */
@@ -32,15 +45,19 @@ struct move {
     uint16_t passes;
 };
 
-/* The best known way to a position. With no groups, there is none yet. */
+/* The frames from `start` up to `end` are known to equal those `period` before them. */
+struct match {
+    uint32_t period, start, end;
+};
+
+/* The best known way to a position. */
 struct arrival {
-    uint32_t groups, clutter;
+    uint32_t position, groups, clutter;
     struct move move;
 };
 
 /* Positions inside a run at which a repeat could begin. */
 struct entries {
-    bool found;
     uint8_t count;
     uint32_t positions[MAX_ENTRIES];
 };
@@ -62,38 +79,57 @@ struct search {
     uint32_t total_frames;
     uint32_t section_phases;
     level_set section_wide; /* levels that cannot change within a section: XON, on some chips */
-    uint32_t *run_starts;   /* and the end of the last */
-    struct entries *entries;
-    struct arrival *arrivals; /* by position */
-    uint32_t *queue;
-    size_t queued;
+    uint32_t queued;
+    struct effort *effort;
+
+    /* Of these, only as much is touched as the runs need. */
+    struct match matches[KEPT_MATCHES];     /* by period */
+    uint32_t run_starts[MAX_POSITIONS];     /* and the end of the last */
+    bool has_entries[MAX_POSITIONS];        /* by run */
+    struct entries entries[MAX_POSITIONS];  /* by run */
+    uint32_t frame_runs[MAX_POSITIONS];     /* by position: the run there */
+    uint32_t frame_arrivals[MAX_POSITIONS]; /* by position: its place in the queue, or 0 */
+    struct arrival queue[MAX_POSITIONS];    /* starts with position 0 */
 };
 
 static size_t run_at(const struct search *s, uint32_t position)
 {
-    size_t low = 0;
-    size_t high = s->run_count;
-    while (high - low > 1) {
-        const size_t middle = (low + high) / 2;
-        *(s->run_starts[middle] <= position ? &low : &high) = middle;
-    }
-    return low;
+    return s->frame_runs[position];
 }
 
-/* How many times the `period` frames at `position` play back to back, up to `max_passes`. */
-static uint32_t count_passes(const struct search *s, uint32_t position, uint32_t period,
-                             uint32_t max_passes)
+/* The first frame from `ahead` on that differs from the one `period` before; or `limit` or more. */
+static uint32_t end_of_match(struct search *s, uint32_t ahead, uint32_t period, uint64_t limit)
 {
-    const uint64_t limit = MIN((uint64_t)position + (uint64_t)period * max_passes, s->total_frames);
-    uint32_t ahead = position + period;
-    size_t behind_run = run_at(s, position);
+    size_t behind_run = run_at(s, ahead - period);
     size_t ahead_run = run_at(s, ahead);
     while (ahead < limit && s->runs[behind_run].levels == s->runs[ahead_run].levels) {
         ahead = MIN(s->run_starts[ahead_run + 1], s->run_starts[behind_run + 1] + period);
         behind_run += ahead - period == s->run_starts[behind_run + 1];
         ahead_run += ahead == s->run_starts[ahead_run + 1];
+        s->effort->spent++;
     }
-    return (uint32_t)((MIN(ahead, limit) - position) / period);
+    return ahead;
+}
+
+/* How many times the `period` frames at `position` play back to back, up to `max_passes`. */
+static uint32_t count_passes(struct search *s, uint32_t position, uint32_t period,
+                             uint32_t max_passes)
+{
+    const uint64_t limit = MIN((uint64_t)position + (uint64_t)period * max_passes, s->total_frames);
+    const uint32_t ahead = position + period;
+    s->effort->spent += COST_OF_COUNTING;
+    if (max_passes == 1 || (uint64_t)ahead + period > limit ||
+        s->runs[run_at(s, position)].levels != s->runs[run_at(s, ahead)].levels)
+        return 1;
+    struct match *known = &s->matches[period % KEPT_MATCHES];
+    if (known->period != period || ahead > known->end) {
+        *known = (struct match){period, ahead, ahead};
+    } else if (ahead < known->start) {
+        const uint32_t end = end_of_match(s, ahead, period, MIN(limit, known->start));
+        *known = (struct match){period, ahead, end >= known->start ? known->end : end};
+    }
+    known->end = end_of_match(s, known->end, period, limit);
+    return (uint32_t)((MIN(known->end, limit) - position) / period);
 }
 
 static bool same_run(const struct level_run *a, const struct level_run *b)
@@ -111,7 +147,10 @@ static void add_entry(struct search *s, size_t run, uint32_t frames_before_end)
 static const struct entries *entries_of(struct search *s, size_t run)
 {
     struct entries *entries = &s->entries[run];
-    for (size_t period = 2; !entries->found && period <= s->format->phases; period++) {
+    if (s->has_entries[run])
+        return entries;
+    entries->count = 0;
+    for (size_t period = 2; period <= s->format->phases; period++) {
         size_t last = run + period;
         if (last >= s->run_count || s->runs[last].levels != s->runs[run].levels ||
             s->runs[last].frames == s->runs[run].frames)
@@ -122,11 +161,12 @@ static const struct entries *entries_of(struct search *s, size_t run)
         /* ...or of that part of it which the final pass does not end on. */
         for (last++; last < s->run_count && same_run(&s->runs[last], &s->runs[last - period]);)
             last++;
+        s->effort->spent += last - run;
         if (last < s->run_count && (last - run) % period == 0 &&
             s->runs[last].levels == s->runs[run].levels && s->runs[last].frames < recurring)
             add_entry(s, run, recurring - s->runs[last].frames);
     }
-    entries->found = true;
+    s->has_entries[run] = true;
     return entries;
 }
 
@@ -162,8 +202,10 @@ static void add_stops(struct search *s, size_t run, struct stop at, const uint32
 
     uint32_t candidates[MAX_ENTRIES + 4] = {reach, counterpart(s, starts[0], run),
                                             counterpart(s, starts[1], run)};
-    if (at.phases == 0 && left > room)
+    if (at.phases == 0 && left > room) {
         candidates[3] = at.position + exact_share(left, room, s->format->max_passes);
+        s->effort->spent += s->format->max_passes / 2U;
+    }
     for (size_t i = 0; i < entries->count; i++)
         candidates[4 + i] = entries->positions[i];
 
@@ -188,6 +230,7 @@ static void find_stops(struct search *s, uint32_t group_start, uint32_t start, s
         if ((s->runs[run].levels ^ s->runs[first_run].levels) & s->section_wide)
             break;
         add_stops(s, run, at, starts, stops);
+        s->effort->spent += COST_OF_RUN;
         const uint32_t phases =
             at.phases + CEIL_DIV(s->run_starts[run + 1] - at.position, s->format->max_frames);
         at = (struct stop){s->run_starts[run + 1], (uint16_t)MIN(phases, s->section_phases)};
@@ -203,15 +246,21 @@ static uint32_t clutter_of(const struct move *move)
     return clutter;
 }
 
-static void arrive(struct search *s, uint32_t position, const struct move *move)
+static const struct arrival *arrival_at(const struct search *s, uint32_t position)
 {
-    const struct arrival *origin = &s->arrivals[move->from];
-    const struct arrival arrival = {origin->groups + 1, origin->clutter + clutter_of(move), *move};
-    struct arrival *best = &s->arrivals[position];
-    if (best->groups == 0)
-        s->queue[s->queued++] = position;
-    if (best->groups == 0 || (best->groups == arrival.groups && arrival.clutter <= best->clutter))
-        *best = arrival;
+    return &s->queue[s->frame_arrivals[position]];
+}
+
+static void arrive(struct search *s, const struct arrival *arrival)
+{
+    uint32_t *place = &s->frame_arrivals[arrival->position];
+    const struct arrival *best = &s->queue[*place];
+    s->effort->spent += COST_OF_ARRIVAL;
+    if (*place == 0)
+        *place = s->queued++;
+    else if (best->groups != arrival->groups || arrival->clutter > best->clutter)
+        return;
+    s->queue[*place] = *arrival;
 }
 
 /* The numbers of passes worth trying: the most, a few less, and one. */
@@ -224,9 +273,12 @@ static void try_body(struct search *s, struct move move, uint32_t end)
 {
     const uint32_t body = end - move.from;
     const uint32_t most = count_passes(s, move.from, body, s->format->max_passes);
+    const struct arrival *origin = arrival_at(s, move.from);
+    struct arrival arrival = {0, origin->groups + 1, origin->clutter + clutter_of(&move), move};
     for (uint32_t passes = most; passes > 0; passes = fewer_passes(passes, most, SPARE_PASSES)) {
-        move.passes = (uint16_t)passes;
-        arrive(s, move.from + body * passes, &move);
+        arrival.move.passes = (uint16_t)passes;
+        arrival.position = move.from + body * passes;
+        arrive(s, &arrival);
     }
 }
 
@@ -274,48 +326,77 @@ static struct packed_group make_group(const struct search *s, const struct move 
     return group;
 }
 
-static size_t run_search(struct search *s, struct packed_group *groups, size_t capacity)
+static void index_runs(struct search *s)
 {
-    for (size_t run = 0; run < s->run_count; run++)
-        s->run_starts[run + 1] = s->run_starts[run] + s->runs[run].frames;
-
-    const struct arrival *goal = &s->arrivals[s->total_frames];
-    s->queue[s->queued++] = 0;
-    for (size_t next = 0; next < s->queued; next++) {
-        const uint32_t position = s->queue[next];
-        if (goal->groups > 0 && s->arrivals[position].groups >= goal->groups)
-            break;
-        try_sections(s, (struct move){.from = position}, 0, position);
+    uint32_t position = 0;
+    for (uint32_t run = 0; run < s->run_count; run++) {
+        s->run_starts[run] = position;
+        for (const uint32_t end = position + s->runs[run].frames; position < end; position++)
+            s->frame_runs[position] = run;
     }
-    if (goal->groups <= capacity)
-        for (const struct arrival *at = goal; at->groups > 0; at = &s->arrivals[at->move.from])
-            groups[at->groups - 1] = make_group(s, &at->move);
-    return goal->groups;
+    s->run_starts[s->run_count] = s->total_frames = position;
+    s->frame_runs[position] = (uint32_t)s->run_count - 1;
+    s->effort->spent += COST_OF_SEARCH + s->run_count + position / FRAMES_PER_OPERATION;
+}
+
+static void start_search(struct search *s)
+{
+    const struct table_format *format = s->format;
+    s->section_phases = format->max_pair_passes > 0 ? 2 : format->phases;
+    s->section_wide = format->xon_span == XON_OWN_TABLE
+                          ? 0
+                          : level_in_row(LEVEL_ALL_GATES, format_row_of_kind(format, ROW_XON));
+    index_runs(s);
+    memset(s->matches, 0, sizeof s->matches);
+    memset(s->has_entries, 0, s->run_count * sizeof *s->has_entries);
+    memset(s->frame_arrivals, 0, (s->total_frames + 1U) * sizeof *s->frame_arrivals);
+    s->queue[0] = (struct arrival){0};
+    s->queued = 1;
+}
+
+static void run_search(struct search *s, enum overflow overflow, struct packing *out)
+{
+    struct effort *effort = s->effort;
+    for (uint32_t next = 0; next < s->queued && !effort_is_spent(effort); next++) {
+        const struct arrival *from = &s->queue[next];
+        const uint32_t to_goal = arrival_at(s, s->total_frames)->groups;
+        const bool overflows = from->groups >= s->format->groups;
+        if (to_goal > 0 && (overflows || from->groups >= to_goal))
+            break;
+        if (overflows && (overflow == OVERFLOW_NOTICED ||
+                          effort->spent_on_overflows > MAX_EFFORT_ON_OVERFLOWS)) {
+            out->needed = from->groups + 1;
+            out->needs_more = true;
+            return;
+        }
+        const uint64_t spent_before = effort->spent;
+        try_sections(s, (struct move){.from = from->position}, 0, from->position);
+        effort->spent_on_overflows += overflows ? effort->spent - spent_before : 0;
+    }
+    const struct arrival *at = arrival_at(s, s->total_frames);
+    out->needed = at->groups;
+    for (; out->needed <= s->format->groups && at->groups > 0; at = arrival_at(s, at->move.from))
+        out->groups[at->groups - 1] = make_group(s, &at->move);
 }
 
 bool pack_runs(const struct table_format *format, const struct level_run *runs, size_t run_count,
-               struct packed_group *groups, size_t capacity, size_t *needed)
+               enum overflow overflow, struct effort *effort, struct packing *out)
 {
-    *needed = 0;
+    *out = (struct packing){0};
     if (run_count == 0)
         return true;
-    struct search s = {.format = format, .runs = runs, .run_count = run_count};
+    uint64_t frames = 0;
     for (size_t run = 0; run < run_count; run++)
-        s.total_frames += runs[run].frames;
-    s.section_phases = format->max_pair_passes > 0 ? 2 : format->phases;
-    if (format->xon_span != XON_OWN_TABLE)
-        s.section_wide = level_in_row(LEVEL_ALL_GATES, format_row_of_kind(format, ROW_XON));
-
-    s.run_starts = calloc(run_count + 1, sizeof *s.run_starts);
-    s.entries = calloc(run_count, sizeof *s.entries);
-    s.arrivals = calloc(s.total_frames + 1, sizeof *s.arrivals);
-    s.queue = calloc(s.total_frames + 1, sizeof *s.queue);
-    const bool has_memory = s.run_starts && s.entries && s.arrivals && s.queue;
-    if (has_memory)
-        *needed = run_search(&s, groups, capacity);
-    free(s.run_starts);
-    free(s.entries);
-    free(s.arrivals);
-    free(s.queue);
-    return has_memory;
+        frames += runs[run].frames;
+    struct search *s = frames <= MAX_PACKED_FRAMES ? malloc(sizeof *s) : NULL;
+    if (!s)
+        return false;
+    s->format = format;
+    s->runs = runs;
+    s->run_count = run_count;
+    s->effort = effort;
+    start_search(s);
+    run_search(s, overflow, out);
+    free(s);
+    return true;
 }

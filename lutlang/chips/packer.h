@@ -2,6 +2,7 @@
 #ifndef LUTLANG_CHIPS_PACKER_H
 #define LUTLANG_CHIPS_PACKER_H
 
+#include "lutlang/chips/effort.h"
 #include "lutlang/chips/format.h"
 
 /* The levels of all rows at one time: row n's enum level is in nibble n. */
@@ -34,12 +35,21 @@ struct packed_group {
 /* The search keeps a few words for each frame. This many last over eight minutes at 200 Hz. */
 enum { MAX_PACKED_FRAMES = 100000 };
 
+struct packing {
+    struct packed_group groups[MAX_GROUPS]; /* only if they fit the chip */
+    size_t needed;
+    bool needs_more; /* they do not fit, and the count stopped short */
+};
+
+/* How far past the chip's groups the search goes on. */
+enum overflow { OVERFLOW_NOTICED, OVERFLOW_COUNTED };
+
 /*
- * Packs runs, of which no two neighbours have the same levels and none is empty. Sets `*needed` to
- * the number of groups that takes, and stores them if that is at most `capacity`. Returns false
- * only if memory runs out.
+ * Packs runs, of which no two neighbours have the same levels and none is empty, and which last
+ * MAX_PACKED_FRAMES at most. Returns false only if memory runs out. The result means nothing if
+ * `effort` is spent.
  */
 bool pack_runs(const struct table_format *format, const struct level_run *runs, size_t run_count,
-               struct packed_group *groups, size_t capacity, size_t *needed);
+               enum overflow overflow, struct effort *effort, struct packing *out);
 
 #endif

@@ -52,6 +52,24 @@ unsigned row_levels_played(const struct table_format *format, const struct group
     return levels;
 }
 
+uint64_t row_span_count(const struct table_format *format, const struct group *groups)
+{
+    const size_t played = row_groups_played(format, groups);
+    uint64_t spans = 0;
+    for (const struct group *group = groups; group < groups + played; group++)
+        for (size_t phase = 0; phase < format->phases; phase++)
+            spans += (uint64_t)group->passes * phase_passes(format, group, phase);
+    return spans;
+}
+
+static void advance_folded(struct row_cursor *cursor)
+{
+    if (++cursor->phase < cursor->format->phases)
+        return;
+    cursor->phase = 0;
+    cursor->group++;
+}
+
 static void advance(struct row_cursor *cursor)
 {
     const struct group *group = &cursor->groups[cursor->group];
@@ -80,14 +98,18 @@ bool row_next(struct row_cursor *cursor, struct span *span)
             cursor->group = format->ends_at_empty_group ? format->groups : cursor->group + 1U;
             continue;
         }
-        const bool plays = phase_passes(format, group, cursor->phase) > 0;
+        const uint32_t passes = phase_passes(format, group, cursor->phase) * group->passes;
         *span = (struct span){.level = group->levels[cursor->phase],
-                              .frames = plays ? group->frames[cursor->phase] : 0,
+                              .frames = group->frames[cursor->phase] *
+                                        (cursor->is_folded ? passes : passes > 0),
                               .rate_code = group->rate_code,
                               .high_vcom = group->high_vcom,
                               .group = cursor->group,
                               .phase = cursor->phase};
-        advance(cursor);
+        if (cursor->is_folded)
+            advance_folded(cursor);
+        else
+            advance(cursor);
         if (span->frames > 0)
             return true;
     }
@@ -115,6 +137,39 @@ struct pixel_cursor pixel_cursor_start(const struct chip *chip, const struct sch
         .source = {.format = chip->format, .groups = schedule->rows[row]},
         .vcom = {.format = chip->format, .groups = vcom == NO_ROW ? NULL : schedule->rows[vcom]},
     };
+}
+
+static bool have_same_timing(const struct table_format *format, const struct group *a,
+                             const struct group *b)
+{
+    for (size_t phase = 0; phase < format->phases; phase++)
+        if (a->frames[phase] != b->frames[phase] ||
+            (a->frames[phase] > 0 &&
+             phase_passes(format, a, phase) != phase_passes(format, b, phase)))
+            return false;
+    return a->passes == b->passes || group_frames(format, a) + group_frames(format, b) == 0;
+}
+
+/* Whether each phase of the source row meets just one state of the VCOM row. */
+static bool can_fold(const struct table_format *format, const struct group *source,
+                     const struct group *vcom)
+{
+    bool is_in_step = true;
+    bool rests = (row_levels_played(format, vcom) & ~BIT(LEVEL_REST)) == 0;
+    for (size_t index = 0; index < format->groups; index++) {
+        is_in_step &= have_same_timing(format, &source[index], &vcom[index]);
+        rests &= !vcom[index].high_vcom;
+    }
+    return is_in_step || rests;
+}
+
+struct pixel_cursor pixel_cursor_for_sums(const struct chip *chip, const struct schedule *schedule,
+                                          int row)
+{
+    struct pixel_cursor cursor = pixel_cursor_start(chip, schedule, row);
+    cursor.source.is_folded = cursor.vcom.is_folded =
+        !cursor.vcom.groups || can_fold(chip->format, cursor.source.groups, cursor.vcom.groups);
+    return cursor;
 }
 
 /* Tops both spans up, and returns how long they last together: 0 once both rows have ended. */
@@ -201,7 +256,7 @@ double schedule_duration_ms(struct target target, const struct schedule *schedul
 struct impulse row_impulse(struct target target, const struct schedule *schedule, int row)
 {
     struct impulse impulse = {.is_known = true};
-    struct pixel_cursor cursor = pixel_cursor_start(target.chip, schedule, row);
+    struct pixel_cursor cursor = pixel_cursor_for_sums(target.chip, schedule, row);
     struct pixel_span span;
     while (pixel_next(&cursor, &span)) {
         const int64_t mv_frames = (int64_t)span.mv * span.frames;
@@ -220,15 +275,41 @@ struct impulse row_impulse(struct target target, const struct schedule *schedule
 int32_t row_last_drive_mv(const struct chip *chip, const struct schedule *schedule, int row)
 {
     int32_t last_mv = 0;
-    struct pixel_cursor cursor = pixel_cursor_start(chip, schedule, row);
+    struct pixel_cursor cursor = pixel_cursor_for_sums(chip, schedule, row);
     for (struct pixel_span span; pixel_next(&cursor, &span);)
         if (span.mv != 0)
             last_mv = span.mv;
     return last_mv;
 }
 
+static bool groups_are_alike(const struct table_format *format, const struct group *a,
+                             const struct group *b)
+{
+    if (!have_same_timing(format, a, b))
+        return false;
+    if (group_frames(format, a) == 0)
+        return true;
+    for (size_t phase = 0; phase < format->phases; phase++)
+        if (a->frames[phase] > 0 && a->levels[phase] != b->levels[phase])
+            return false;
+    return a->rate_code == b->rate_code && a->high_vcom == b->high_vcom;
+}
+
+bool rows_are_packed_alike(const struct table_format *format, const struct group *a,
+                           const struct group *b)
+{
+    for (size_t index = 0; index < format->groups; index++)
+        if (!groups_are_alike(format, &a[index], &b[index]))
+            return false;
+    return true;
+}
+
 bool rows_play_same(const struct table_format *format, const struct group *a, const struct group *b)
 {
+    if (rows_are_packed_alike(format, a, b))
+        return true;
+    if (row_frames(format, a) != row_frames(format, b))
+        return false;
     struct row_cursor a_cursor = {.format = format, .groups = a};
     struct row_cursor b_cursor = {.format = format, .groups = b};
     struct span x = {0};

@@ -19,6 +19,7 @@ struct row_cursor {
     const struct group *groups;
     uint8_t group, phase;
     uint16_t pass, pair_pass;
+    bool is_folded; /* each phase comes once, with the frames of all its passes */
 };
 
 bool row_next(struct row_cursor *cursor, struct span *span);
@@ -41,6 +42,10 @@ struct pixel_span {
 
 struct pixel_cursor pixel_cursor_start(const struct chip *chip, const struct schedule *schedule,
                                        int row);
+
+/* As that, but folded wherever the sums and the last span come out the same. */
+struct pixel_cursor pixel_cursor_for_sums(const struct chip *chip, const struct schedule *schedule,
+                                          int row);
 bool pixel_next(struct pixel_cursor *cursor, struct pixel_span *span);
 
 /* False if the level's voltage is unknown. */
@@ -52,6 +57,9 @@ uint64_t group_frames(const struct table_format *format, const struct group *gro
 /* How many groups of a row the chip gets through, up to the last that plays. */
 size_t row_groups_played(const struct table_format *format, const struct group *groups);
 uint64_t row_frames(const struct table_format *format, const struct group *groups);
+
+/* How many phases a cursor that is not folded goes through. */
+uint64_t row_span_count(const struct table_format *format, const struct group *groups);
 
 /* Bit n for each enum level n that the row plays. */
 unsigned row_levels_played(const struct table_format *format, const struct group *groups);
@@ -75,6 +83,10 @@ struct impulse row_impulse(struct target target, const struct schedule *schedule
 
 /* The last voltage other than 0 that a row's pixels see; 0 if there is none. */
 int32_t row_last_drive_mv(const struct chip *chip, const struct schedule *schedule, int row);
+
+/* Whether two rows have the same groups, but for phases that last no time. */
+bool rows_are_packed_alike(const struct table_format *format, const struct group *a,
+                           const struct group *b);
 
 /* Whether two rows put out the same level in every frame, however they are packed. */
 bool rows_play_same(const struct table_format *format, const struct group *a,

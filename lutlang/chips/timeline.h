@@ -9,6 +9,7 @@ struct timeline {
     struct level_run *runs; /* none is empty, and neighbours differ */
     size_t count, capacity;
     uint64_t frames;
+    uint64_t operations; /* that it took to make; see effort.h */
     bool failed;
 };
 

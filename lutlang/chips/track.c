@@ -92,6 +92,8 @@ static level_set step_levels(const struct resolver *r, const struct node *step)
 static void note_rounding(const struct resolver *r, const struct node *step, double exact,
                           double rounded, uint32_t millihertz)
 {
+    if (r->notes->dropped > 0)
+        return;
     const struct label frames = count_label((uint64_t)rounded, "frame");
     if (step->duration.seconds == 0) {
         diag_add(r->notes, SEVERITY_NOTE, step->place, "%s is rounded to %s",

@@ -45,7 +45,8 @@ static int partner_of(const struct pair *pair, enum side side, int row)
 static double row_duration_ms(const struct compiled *compiled, int row)
 {
     struct row_cursor cursor = {.format = compiled->target.chip->format,
-                                .groups = compiled->schedule.rows[row]};
+                                .groups = compiled->schedule.rows[row],
+                                .is_folded = true};
     double ms = 0;
     for (struct span span; row_next(&cursor, &span);) {
         const uint32_t millihertz = rate_millihertz(compiled->target, span.rate_code);

@@ -12,6 +12,7 @@ struct cursor cursor_start(const struct source *source, struct arena *arena, str
 
 void cursor_advance(struct cursor *c)
 {
+    c->token_count += c->token.kind != TOKEN_SEPARATOR;
     c->previous = c->token.place;
     c->token = token_after(c->token);
 }
@@ -36,6 +37,8 @@ bool cursor_expected(struct cursor *c, const char *what)
         found = label_printf("the end of the line");
     else if (text[0] == '/' && (text[1] == '/' || text[1] == '*'))
         found = label_printf("a C comment; comments here start with #");
+    else if ((uint8_t)*text < ' ')
+        found = label_printf("the control character 0x%02X", (uint8_t)*text);
     else if (c->token.place.length <= MAX_QUOTED_BYTES)
         found = label_printf("'%.*s'", (int)c->token.place.length, text);
     diag_add(c->diags, SEVERITY_ERROR, c->token.place, "expected %s, found %s", what, found.text);
@@ -61,6 +64,12 @@ bool cursor_descend(struct cursor *c)
 
 void *cursor_allocate(struct cursor *c, size_t size)
 {
+    if (c->token_count > MAX_TOKENS) {
+        diag_add(c->diags, SEVERITY_ERROR, c->previous,
+                 "the source passes the limit of %d words, numbers and signs here", MAX_TOKENS);
+        c->is_stuck = true;
+        return NULL;
+    }
     void *memory = arena_array(c->arena, 1, size);
     if (!memory) {
         (void)FAIL_NO_MEMORY(c->diags);
@@ -72,9 +81,9 @@ void *cursor_allocate(struct cursor *c, size_t size)
 /* Takes the current token's text, without the quotes and escapes of a string. */
 static bool take_text(struct cursor *c, struct word *out)
 {
-    const bool is_quoted = c->token.kind == TOKEN_STRING;
-    const char *from = token_text(c->token) + is_quoted;
-    const char *const end = token_text(c->token) + c->token.place.length - is_quoted;
+    const struct place contents = token_contents(c->token);
+    const char *from = contents.source->text + contents.offset;
+    const char *const end = from + contents.length;
     char *to = cursor_allocate(c, (size_t)(end - from) + 1);
     if (!to)
         return false;

@@ -12,8 +12,9 @@ enum { MAX_NESTING = 32 };
 struct cursor {
     struct token token;
     struct place previous; /* the last token taken */
+    uint32_t token_count;  /* of those taken, without separators */
     unsigned depth;
-    bool is_stuck; /* out of memory, or nested too deeply to go on */
+    bool is_stuck; /* out of memory, or past a limit */
     struct arena *arena;
     struct diags *diags;
 };

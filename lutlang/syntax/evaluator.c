@@ -15,8 +15,15 @@ struct evaluator {
     const struct expectation **expectations_end;
     struct arena *arena;
     struct diags *diags;
+    size_t errors_before;
     bool is_out_of_memory;
 };
+
+/* Nobody reads past the hundredth error. */
+static bool can_go_on(const struct evaluator *e)
+{
+    return !e->is_out_of_memory && e->diags->errors - e->errors_before <= DIAGS_MAX;
+}
 
 static void *allocate(struct evaluator *e, size_t count, size_t size)
 {
@@ -148,7 +155,7 @@ static uint32_t evaluate_nodes(struct evaluator *e, const struct statement *s,
                                const struct drive *drive, struct node *nodes)
 {
     uint32_t count = 0;
-    for (; s; s = s->next) {
+    for (; s && can_go_on(e); s = s->next) {
         e->out->damaged |= s->is_broken;
         if (s->is_broken)
             continue;
@@ -280,7 +287,7 @@ static void evaluate_body(struct evaluator *e, const struct statement *s)
     const struct statement *settings[SETTING_COUNT] = {0};
     const struct statement *mode = NULL;
     const struct statement *update = NULL;
-    for (; s; s = s->next) {
+    for (; s && can_go_on(e); s = s->next) {
         e->out->damaged |= s->is_broken;
         e->out->mode_unknown |=
             s->is_broken && (s->kind == STATEMENT_MODE || s->kind == STATEMENT_UNKNOWN);
@@ -320,14 +327,14 @@ static void evaluate_body(struct evaluator *e, const struct statement *s)
 
 static void declare_params(struct evaluator *e, const struct statement *s)
 {
-    for (; s; s = s->next)
+    for (; s && can_go_on(e); s = s->next)
         if (s->kind == STATEMENT_PARAM)
             scope_declare(&e->scope, s);
 }
 
 static void assign_params(struct evaluator *e, const struct statement *s)
 {
-    for (; s; s = s->next) {
+    for (; s && can_go_on(e); s = s->next) {
         if (s->kind != STATEMENT_ASSIGN || s->is_broken)
             continue;
         struct param *param = scope_require(&e->scope, s->name.text, s->name.place);
@@ -342,7 +349,6 @@ static void assign_params(struct evaluator *e, const struct statement *s)
 enum status evaluate_waveform(const struct evaluation *evaluation, const struct statement *waveform,
                               const struct statement *band, struct waveform *out)
 {
-    const size_t errors_before = evaluation->diags->errors;
     *out = (struct waveform){
         .name = waveform->name.text, .place = waveform->name.place, .damaged = waveform->is_broken};
     struct evaluator e = {.scope = {.diags = evaluation->diags},
@@ -350,7 +356,8 @@ enum status evaluate_waveform(const struct evaluation *evaluation, const struct 
                           .raw_end = &out->raw,
                           .expectations_end = &out->expectations,
                           .arena = evaluation->arena,
-                          .diags = evaluation->diags};
+                          .diags = evaluation->diags,
+                          .errors_before = evaluation->diags->errors};
     out->drives = allocate(&e, MAX_ROWS, sizeof *out->drives);
     if (!out->drives)
         return FAIL_NO_MEMORY(e.diags);
@@ -372,9 +379,9 @@ enum status evaluate_waveform(const struct evaluation *evaluation, const struct 
         evaluate_bounds(&e, band, &out->band);
         evaluate_body(&e, band->body);
     }
-    if (out->drive_count == 0 && !out->damaged)
+    if (out->drive_count == 0 && !out->damaged && can_go_on(&e))
         diag_add(e.diags, SEVERITY_ERROR, band ? band->place : out->place,
                  "waveform '%s' has no drive block%s", out->name, band ? " in this band" : "");
-    out->damaged |= e.diags->errors > errors_before;
+    out->damaged |= e.diags->errors > e.errors_before;
     return e.is_out_of_memory ? FAIL_NO_MEMORY(e.diags) : ST_OK;
 }

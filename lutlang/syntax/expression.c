@@ -37,35 +37,48 @@ static const char *read_digits(const char *at, double *value)
     return at;
 }
 
-/* number = digits [unit], where a space may come before the unit */
+/* Takes the unit of the number just taken, whose digits end at `at`. It has no length if none. */
+static struct place take_unit(struct cursor *c, const char *at)
+{
+    struct place unit = c->previous;
+    const uint32_t digits = (uint32_t)(at - unit.source->text) - unit.offset;
+    unit.offset += digits;
+    unit.length -= digits;
+    const char *next = token_text(c->token);
+    if (unit.length == 0 && c->token.kind == TOKEN_NAME &&
+        (degree_sign_length(next) > 0 ||
+         quantity_in_unit(1, next, c->token.place.length).dimension != DIMENSION_INVALID)) {
+        unit = c->token.place;
+        cursor_advance(c);
+    }
+    if (unit.length > 0 && unit.length == degree_sign_length(unit.source->text + unit.offset) &&
+        c->token.kind == TOKEN_NAME) {
+        unit = place_span(unit, c->token.place);
+        cursor_advance(c);
+    }
+    return unit;
+}
+
+/* number = digits [unit], where a space may come before the unit and after a degree sign */
 static bool parse_number(struct cursor *c, struct quantity *out)
 {
-    const struct place place = c->token.place;
-    const char *const end = token_text(c->token) + place.length;
+    const struct place start = c->token.place;
     double value;
-    const char *unit = read_digits(token_text(c->token), &value);
-    if (!unit || *unit == ',') {
-        diag_add(c->diags, SEVERITY_ERROR, place,
-                 unit ? "a comma in a number is ambiguous; write a decimal point, as in 1.5s"
-                      : "this number has more digits than the limit of 15");
-        return false;
-    }
-    *out = quantity_in_unit(value, unit, (size_t)(end - unit));
-    if (out->dimension == DIMENSION_INVALID) {
-        report_unknown_unit(label_printf("%.*s", (int)MIN(end - unit, 40), unit).text, place,
-                            c->diags);
+    const char *after = read_digits(token_text(c->token), &value);
+    if (!after || *after == ',') {
+        diag_add(c->diags, SEVERITY_ERROR, start,
+                 after ? "a comma in a number is ambiguous; write a decimal point, as in 1.5s"
+                       : "this number has more digits than the limit of 15");
         return false;
     }
     cursor_advance(c);
-    if (unit == end && c->token.kind == TOKEN_NAME) {
-        const struct quantity spaced =
-            quantity_in_unit(value, token_text(c->token), c->token.place.length);
-        if (spaced.dimension != DIMENSION_INVALID) {
-            *out = spaced;
-            cursor_advance(c);
-        }
-    }
-    return true;
+    const struct place unit = take_unit(c, after);
+    const char *text = unit.source->text + unit.offset;
+    *out = quantity_in_unit(value, text, unit.length);
+    if (out->dimension == DIMENSION_INVALID)
+        report_unknown_unit(label_printf("%.*s", (int)MIN(unit.length, 40U), text).text,
+                            place_span(start, c->previous), c->diags);
+    return out->dimension != DIMENSION_INVALID;
 }
 
 static const struct expression *make(struct cursor *c, struct expression expression)

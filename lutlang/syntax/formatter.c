@@ -7,7 +7,8 @@
 
 #include <string.h>
 
-enum { INDENT = 4, GAP = 2 };
+/* A line wider than MAX_ALIGNED does not push its neighbours out, or one could bloat them all. */
+enum { INDENT = 4, GAP = 2, MAX_ALIGNED = 200 };
 
 /* The widths that the lines of one drive block share. */
 struct grid {
@@ -135,13 +136,17 @@ static void put_tokens(const struct line *line, uint32_t end, struct buffer *tex
     }
 }
 
-static void measure(const struct line *line)
+static void measure(struct line *line)
 {
     struct buffer lead = {0};
     put_tokens(line, line->cells->place.offset, &lead);
     const size_t lead_width = width_of(buffer_text(&lead));
-    line->grid->lead = MAX(line->grid->lead, lead_width);
     buffer_free(&lead);
+    if (lead_width > MAX_ALIGNED) {
+        line->cells = NULL;
+        return;
+    }
+    line->grid->lead = MAX(line->grid->lead, lead_width);
     size_t *width = line->grid->columns;
     for (const struct word *cell = line->cells; cell; cell = cell->next, width++)
         *width = MAX(*width, cell->place.length);
@@ -188,7 +193,7 @@ static size_t comment_column(const struct formatter *f, size_t first, size_t *en
         if (!grid && !has_both)
             break;
         const size_t width = has_both || line->cells ? width_of(line->text) : 0;
-        widest = MAX(widest, width);
+        widest = width > MAX_ALIGNED ? widest : MAX(widest, width);
     }
     return widest + GAP;
 }
@@ -208,7 +213,9 @@ static void write_lines(const struct formatter *f, struct buffer *out)
             owes_blank = has_written;
             continue;
         }
-        const size_t padding = *line->text ? column - width_of(line->text) : INDENT * line->depth;
+        const size_t width = width_of(line->text);
+        const size_t padding =
+            *line->text ? MAX(column, width + GAP) - width : INDENT * line->depth;
         buffer_printf(out, "%s%s", owes_blank ? "\n" : "", line->text);
         if (comment.length > 0)
             buffer_printf(out, "%*s%.*s", (int)padding, "", (int)comment.length,

@@ -1,5 +1,7 @@
 #include "lutlang/syntax/lexer.h"
 
+#include "lutlang/base/unicode.h"
+
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -32,13 +34,23 @@ static const char *skip_number(const char *at)
     return skip_name(at);
 }
 
+static size_t quote_length(const char *at)
+{
+    return *at == '"' ? 1 : curly_quote_length(at);
+}
+
+/* Between straight quotes a curly one is text. After a curly one, either kind closes. */
 static const char *skip_string(const char *at, enum token_kind *kind)
 {
-    for (at++; *at && *at != '"' && *at != '\n'; at++)
+    const bool is_curly = *at != '"';
+    for (at += quote_length(at); *at && *at != '"' && *at != '\n'; at++) {
+        if (is_curly && curly_quote_length(at) > 0)
+            break;
         if (*at == '\\' && (at[1] == '"' || at[1] == '\\'))
             at++;
-    *kind = *at == '"' ? TOKEN_STRING : TOKEN_UNCLOSED_STRING;
-    return at + (*at == '"');
+    }
+    *kind = quote_length(at) > 0 ? TOKEN_STRING : TOKEN_UNCLOSED_STRING;
+    return at + quote_length(at);
 }
 
 static const char *skip_token(const char *at, enum token_kind *kind)
@@ -47,7 +59,7 @@ static const char *skip_token(const char *at, enum token_kind *kind)
         *kind = TOKEN_END;
         return at;
     }
-    if (*at == '"')
+    if (quote_length(at) > 0)
         return skip_string(at, kind);
     if (is_digit(*at) || (*at == '.' && is_digit(at[1]))) {
         *kind = TOKEN_NUMBER;
@@ -95,9 +107,24 @@ const char *token_text(struct token token)
     return token.place.source->text + token.place.offset;
 }
 
+struct place token_contents(struct token token)
+{
+    struct place place = token.place;
+    if (token.kind != TOKEN_STRING)
+        return place;
+    const char *text = token_text(token);
+    const uint32_t opening = (uint32_t)quote_length(text);
+    /* All curly quotes are of one length. */
+    place.length -= opening + (text[place.length - 1] == '"' ? 1 : opening);
+    place.offset += opening;
+    return place;
+}
+
 bool token_is(struct token token, const char *text)
 {
+    /* The first letter settles nearly all of the parser's many questions. */
     return (token.kind == TOKEN_NAME || token.kind == TOKEN_SYMBOL) &&
+           tolower((unsigned char)*token_text(token)) == tolower((unsigned char)*text) &&
            strlen(text) == token.place.length &&
            strncasecmp(token_text(token), text, token.place.length) == 0;
 }

@@ -29,6 +29,9 @@ struct token token_as_word(struct token token);
 /* Not NUL-terminated. */
 const char *token_text(struct token token);
 
+/* What is between the quotes of a string; all of any other token. */
+struct place token_contents(struct token token);
+
 /* Whether a name or symbol is `text`, ignoring letter case. */
 bool token_is(struct token token, const char *text);
 

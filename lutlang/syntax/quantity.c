@@ -2,6 +2,7 @@
 
 #include "lutlang/base/names.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -25,8 +26,8 @@ static const struct {
     {"frames", {DIMENSION_DURATION, 0, 1}},
     {"frame", {DIMENSION_DURATION, 0, 1}},
     {"\u00B5s", {DIMENSION_DURATION, 1e-6, 0}},
+    {"\u03BCs", {DIMENSION_DURATION, 1e-6, 0}}, /* the Greek letter, not the micro sign */
     {"V\u00B7s", {DIMENSION_IMPULSE, 1, 0}},
-    {"\u00B0C", {DIMENSION_TEMPERATURE, 1, 0}},
     {"\u2103", {DIMENSION_TEMPERATURE, 1, 0}},
 };
 
@@ -50,10 +51,30 @@ static struct quantity scaled(struct quantity q, double factor)
     return (struct quantity){q.dimension, q.value * factor, q.frames * factor};
 }
 
+size_t degree_sign_length(const char *text)
+{
+    /* Keyboards that lack the sign offer the ordinal indicator, or a ring. */
+    static const char *const signs[] = {"\u00B0", "\u00BA", "\u02DA"};
+    for (size_t i = 0; i < COUNT_OF(signs) && (uint8_t)*text >= 0x80; i++)
+        if (strncmp(text, signs[i], strlen(signs[i])) == 0)
+            return strlen(signs[i]);
+    return 0;
+}
+
+/* Whether a unit is a degree sign and that letter, with or without spaces between them. */
+static bool is_degrees(const char *unit, size_t unit_length, char letter)
+{
+    const size_t sign = degree_sign_length(unit);
+    return sign > 0 && sign + strspn(unit + sign, " \t") + 1 == unit_length &&
+           toupper((unsigned char)unit[unit_length - 1]) == letter;
+}
+
 struct quantity quantity_in_unit(double number, const char *unit, size_t unit_length)
 {
     if (unit_length == 0)
         return (struct quantity){DIMENSION_NUMBER, number, 0};
+    if (is_degrees(unit, unit_length, 'C'))
+        return (struct quantity){DIMENSION_TEMPERATURE, number, 0};
     for (size_t i = 0; i < COUNT_OF(units); i++)
         if (strlen(units[i].name) == unit_length &&
             strncasecmp(units[i].name, unit, unit_length) == 0)
@@ -63,6 +84,11 @@ struct quantity quantity_in_unit(double number, const char *unit, size_t unit_le
 
 void report_unknown_unit(const char *unit, struct place place, struct diags *diags)
 {
+    if (is_degrees(unit, strlen(unit), 'F') || strcmp(unit, "\u2109") == 0) {
+        diag_add(diags, SEVERITY_ERROR, place,
+                 "temperatures are in Celsius, such as 25C, not in Fahrenheit");
+        return;
+    }
     struct suggester suggester = {.wanted = unit};
     for (size_t i = 0; i < PLAIN_UNITS; i++)
         suggester_offer(&suggester, units[i].name);
@@ -178,7 +204,12 @@ struct quantity quantity_combine(char op, struct quantity a, struct quantity b, 
 bool quantity_is(struct quantity q, enum dimension dimension, const char *what, struct place place,
                  struct diags *diags)
 {
-    if (q.dimension != dimension && q.dimension != DIMENSION_INVALID)
+    if (dimension == DIMENSION_TEMPERATURE && is_frames(q))
+        diag_add(diags, SEVERITY_ERROR, place,
+                 "%s must be in Celsius, and F means frames; %s Fahrenheit is %s", what,
+                 number_label(q.frames, 3, "").text,
+                 number_label((q.frames - 32) * 5 / 9, 1, "C").text);
+    else if (q.dimension != dimension && q.dimension != DIMENSION_INVALID)
         diag_add(diags, SEVERITY_ERROR, place, "%s must be %s, such as %s, but this is %s", what,
                  dimension_name(dimension), dimension_example(dimension),
                  dimension_name(q.dimension));

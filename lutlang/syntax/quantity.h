@@ -25,6 +25,9 @@ struct quantity {
 struct quantity quantity_in_unit(double number, const char *unit, size_t unit_length);
 void report_unknown_unit(const char *unit, struct place place, struct diags *diags);
 
+/* The bytes of the degree sign, or of what people type for one, that `text` starts with; or 0. */
+size_t degree_sign_length(const char *text);
+
 /* "a voltage", and an example of one: "15V". */
 const char *dimension_name(enum dimension dimension);
 const char *dimension_example(enum dimension dimension);

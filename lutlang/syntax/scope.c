@@ -2,46 +2,77 @@
 
 #include "lutlang/base/names.h"
 
+#include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 /* Operators within operators, through any chain of params. */
 enum { MAX_DEPTH = 1000 };
 
+/* Names that differ only in letter case share a chain. */
+static struct param **chain_of(struct scope *scope, const char *name)
+{
+    size_t hash = 0;
+    for (; *name; name++)
+        hash = hash * 31 + (size_t)tolower((unsigned char)*name);
+    return &scope->chains[hash % COUNT_OF(scope->chains)];
+}
+
 struct param *scope_find(struct scope *scope, const char *name)
 {
-    for (size_t i = 0; i < scope->count; i++)
-        if (strcmp(scope->params[i].name->text, name) == 0)
-            return &scope->params[i];
-    return NULL;
+    struct param *param = *chain_of(scope, name);
+    while (param && strcmp(param->name->text, name) != 0)
+        param = param->next_in_chain;
+    return param;
+}
+
+/* NULL unless just one param has that name in some letter case. */
+static struct param *find_in_other_case(struct scope *scope, const char *name)
+{
+    struct param *found = NULL;
+    for (struct param *param = *chain_of(scope, name); param; param = param->next_in_chain) {
+        if (strcasecmp(param->name->text, name) != 0)
+            continue;
+        if (found)
+            return NULL;
+        found = param;
+    }
+    return found;
 }
 
 struct param *scope_require(struct scope *scope, const char *name, struct place place)
 {
     struct param *param = scope_find(scope, name);
-    if (!param) {
-        struct suggester suggester = {.wanted = name};
-        for (size_t i = 0; i < scope->count; i++)
-            suggester_offer(&suggester, scope->params[i].name->text);
-        suggester_report(&suggester, "param", place, scope->diags);
-    }
-    return param;
+    if (!param)
+        param = find_in_other_case(scope, name);
+    if (param || scope->has_overflowed || diags_drop_if_full(scope->diags, SEVERITY_ERROR))
+        return param;
+    struct suggester suggester = {.wanted = name};
+    for (size_t i = 0; i < scope->count; i++)
+        suggester_offer(&suggester, scope->params[i].name->text);
+    suggester_report(&suggester, "param", place, scope->diags);
+    return NULL;
 }
 
 void scope_declare(struct scope *scope, const struct statement *param)
 {
-    if (!param->name.text)
+    if (!param->name.text || scope->has_overflowed)
         return;
     const struct param *earlier = scope_find(scope, param->name.text);
-    if (earlier)
+    if (earlier) {
         diag_add(scope->diags, SEVERITY_ERROR, param->name.place,
                  "param '%s' is already declared on line %u", param->name.text,
                  place_line(earlier->name->place));
-    else if (scope->count == MAX_PARAMS)
+    } else if (scope->count == MAX_PARAMS) {
         diag_add(scope->diags, SEVERITY_ERROR, param->name.place,
                  "this is more than the limit of %d params", MAX_PARAMS);
-    else
-        scope->params[scope->count++] =
-            (struct param){.name = &param->name, .declared = param->value};
+        scope->has_overflowed = true;
+    } else {
+        struct param **chain = chain_of(scope, param->name.text);
+        scope->params[scope->count] =
+            (struct param){.name = &param->name, .declared = param->value, .next_in_chain = *chain};
+        *chain = &scope->params[scope->count++];
+    }
 }
 
 static struct quantity param_value(struct scope *scope, struct param *param, struct place use)

@@ -15,18 +15,21 @@ struct param {
     const struct expression *override; /* from a band or the command line */
     enum { PARAM_UNSEEN, PARAM_IN_PROGRESS, PARAM_DONE } state;
     struct quantity value;
+    struct param *next_in_chain;
 };
 
 struct scope {
     struct param params[MAX_PARAMS];
     size_t count;
+    struct param *chains[MAX_PARAMS]; /* by the hash of a name */
+    bool has_overflowed;              /* so an unknown name may well be declared */
     unsigned depth;
     struct diags *diags;
 };
 
 void scope_declare(struct scope *scope, const struct statement *param);
 
-/* NULL if there is no such param; `scope_require` also reports that. */
+/* NULL if there is no such param. `scope_require` tries other letter case, then reports that. */
 struct param *scope_find(struct scope *scope, const char *name);
 struct param *scope_require(struct scope *scope, const char *name, struct place place);
 

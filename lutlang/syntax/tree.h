@@ -7,6 +7,9 @@
 /* The newest `lutlang N` line that we read. A source without one is version 1. */
 enum { LUTLANG_VERSION = 1 };
 
+/* For a source as it is written, and again as it is evaluated: once for each band. */
+enum { MAX_TOKENS = 1000000 };
+
 struct word {
     const char *text;
     struct place place;
@@ -55,6 +58,7 @@ struct statement {
     bool is_code, high_vcom;
     int choice;
     uint32_t number;
+    uint32_t token_count; /* with those of its body, but without separators */
     enum comparison comparison;
     struct word name;
     struct word *words;
