@@ -15,7 +15,7 @@ WITH_PROGRAMMER := $(filter-out 0,$(PROGRAMMER))
 COMPILER_PACKAGES := gcc libc6-dev pkg-config libcjson-dev
 PROGRAMMER_PACKAGES := libftdi1-dev libusb-1.0-0-dev libpng-dev libsqlite3-dev
 TEST_PACKAGES := libcmocka-dev python3 python3-jsonschema python3-pil python3-yaml python3-ftdi \
-                 sigrok-cli srecord device-tree-compiler vim git dpkg-dev
+                 sigrok-cli srecord device-tree-compiler vim git dpkg-dev time
 LINT_PACKAGES := clang-format clang-tidy mandoc black pyflakes3 shellcheck
 
 # Debian's own, which sees the python3-* packages.
@@ -136,8 +136,11 @@ test: all $(UNIT_TESTS)
 test-install: | $(filter deps,$(MAKECMDGOALS))
 	$(PYTHON) -B tests/install/test_install.py
 
+BENCHMARKS ?= link compiler factory language_limits input_limits
 benchmark: all
-	EPDWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/benchmark/factory.py
+	@for name in $(BENCHMARKS); do \
+	    EPDWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/benchmark/$$name.py || exit; \
+	done
 
 lint: strict tidy
 	@clang-format --dry-run --Werror $(C_FILES)

@@ -3,6 +3,7 @@
 #include "lutlang/base/names.h"
 #include "tools/output.h"
 #include "tools/programmer.h"
+#include "tools/signals.h"
 
 #include <string.h>
 
@@ -141,6 +142,7 @@ static enum status dispatch(int count, char *const *words, struct run *run)
 int main(int argc, char **argv)
 {
     struct run run = {0};
+    signals_guard_files();
     enum status status = dispatch(argc - 1, argv + 1, &run);
     output_flush_messages(&run.diags);
     status = first_failure(status, output_deliver(&run, status));

@@ -47,32 +47,30 @@ static bool is_listed(const char *names, const char *name)
     return false;
 }
 
-static enum status check_names(const struct build *build, const char *names, struct diags *diags)
+/* Lists the names again in `spelt`, as the source spells them. */
+static enum status check_names(const struct build *build, const char *names, struct buffer *spelt,
+                               struct diags *diags)
 {
     const char *at = names;
     do {
         const size_t length = strcspn(at, ",");
         const struct label name = label_printf("%.*s", (int)MIN(length, 80U), at);
-        struct suggester suggester = {.wanted = name.text};
-        bool is_found = false;
-        for (size_t i = 0; i < build->count; i += build_band_count(build, i)) {
-            is_found |= strcmp(build->items[i].waveform->name, name.text) == 0;
-            suggester_offer(&suggester, build->items[i].waveform->name);
-        }
-        if (!is_found) {
+        const char *found = build_waveform_named(build, name.text);
+        if (!found) {
+            struct suggester suggester = {.wanted = name.text};
+            for (size_t i = 0; i < build->count; i += build_band_count(build, i))
+                suggester_offer(&suggester, build->items[i].waveform->name);
             suggester_report(&suggester, "waveform", NOWHERE, diags);
             return ST_INPUT;
         }
-        buffer_free(&suggester.choices);
+        buffer_printf(spelt, "%s,", found);
         at += length;
     } while (*at++ == ',');
-    return ST_OK;
+    return spelt->failed ? FAIL_NO_MEMORY(diags) : ST_OK;
 }
 
-enum status store_select(struct build *build, const char *names, struct diags *diags)
+static enum status keep_chosen(struct build *build, const char *names, struct diags *diags)
 {
-    if (names)
-        TRY(check_names(build, names, diags));
     enum status status = ST_OK;
     size_t kept = 0;
     for (size_t first = 0, count; first < build->count; first += count) {
@@ -98,5 +96,15 @@ enum status store_select(struct build *build, const char *names, struct diags *d
         }
     }
     build->count = kept;
+    return status;
+}
+
+enum status store_select(struct build *build, const char *names, struct diags *diags)
+{
+    struct buffer spelt = {0};
+    enum status status = names ? check_names(build, names, &spelt, diags) : ST_OK;
+    if (status == ST_OK)
+        status = keep_chosen(build, spelt.data, diags);
+    buffer_free(&spelt);
     return status;
 }

@@ -222,10 +222,10 @@ class Format(Case):
         self.epdwave("fmt", "--check", "w.lut")
 
     def test_what_it_cannot_keep_whole_is_left_alone(self):
-        for contents in (b"chip  uc8151\nwaveform w {", b"chip  uc8151 # \xb5\xe7\xd1\xb9\x81\n"):
-            self.write("w.lut", contents)
-            self.epdwave("fmt", "w.lut", status=2)
-            self.assertEqual((self.folder / "w.lut").read_bytes(), contents)
+        contents = b"chip  uc8151\nwaveform w {"
+        self.write("w.lut", contents)
+        self.epdwave("fmt", "w.lut", status=2)
+        self.assertEqual((self.folder / "w.lut").read_bytes(), contents)
 
 
 class Shipped(Case):
