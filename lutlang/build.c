@@ -6,6 +6,7 @@
 #include "lutlang/retarget.h"
 #include "lutlang/syntax/evaluator.h"
 #include "lutlang/syntax/expression.h"
+#include "lutlang/syntax/lexer.h"
 #include "lutlang/syntax/parser.h"
 
 #include <inttypes.h>
@@ -317,10 +318,31 @@ static enum status build_source(struct build *build, const struct build_options 
     return diags->errors > errors_before ? ST_INPUT : ST_OK;
 }
 
+bool looks_like_source(const char *text)
+{
+    const struct source source = {"", text, strlen(text)};
+    static const char *const openings[] = {"lutlang", "panel",    "chip",
+                                           "param",   "waveform", "store"};
+    struct token token = token_at(&source, 0);
+    while (token.kind == TOKEN_SEPARATOR)
+        token = token_after(token);
+    for (size_t i = 0; i < COUNT_OF(openings); i++)
+        if (token_is(token, openings[i]))
+            return token_after(token).kind != TOKEN_SYMBOL;
+    return false;
+}
+
 enum status build_file(struct build *build, const char *path, const struct build_options *options,
                        struct diags *diags)
 {
+    static const char *const other_kinds[] = {"trace", "vcd", "hex", "json", "c",   "h", "cpp",
+                                              "ino",   "py",  "rs",  "go",   "dts", NULL};
     TRY(source_load(path, MAX_SOURCE_MIB, &build->arena, &build->source, diags));
+    /* Its errors as a source would be many, and beside the point. */
+    if (name_index(other_kinds, file_extension(path)) >= 0 &&
+        !looks_like_source(build->source->text))
+        return FAIL(diags, ST_INPUT,
+                    "%s is not a waveform source; 'epdwave decompile' makes one from tables", path);
     return build_source(build, options, diags);
 }
 
@@ -364,12 +386,18 @@ const char *build_waveform_named(const struct build *build, const char *wanted)
     return alike == 1 ? found : NULL;
 }
 
+const struct compiled *band_holding(const struct compiled *bands, size_t count,
+                                    int32_t temperature_mc)
+{
+    for (size_t i = count; i-- > 0;)
+        if (band_holds(&bands[i].waveform->band, temperature_mc))
+            return &bands[i];
+    return NULL;
+}
+
 const struct compiled *build_band_at(const struct build *build, int32_t temperature_mc)
 {
-    for (size_t i = build_band_count(build, 0); i-- > 0;)
-        if (band_holds(&build->items[i].waveform->band, temperature_mc))
-            return &build->items[i];
-    return NULL;
+    return band_holding(build->items, build_band_count(build, 0), temperature_mc);
 }
 
 void build_report_no_band(const struct build *build, int32_t temperature_mc, struct diags *diags)

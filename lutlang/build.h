@@ -28,6 +28,9 @@ struct build {
     size_t count;
 };
 
+/* Whether a text opens as a source does. */
+bool looks_like_source(const char *text);
+
 /* `build` starts zeroed, and needs freeing whether or not these succeed. */
 enum status build_file(struct build *build, const char *path, const struct build_options *options,
                        struct diags *diags);
@@ -41,8 +44,11 @@ size_t build_band_count(const struct build *build, size_t first);
 /* The waveform's own spelling: letter case matters only if several have that name. Or NULL. */
 const char *build_waveform_named(const struct build *build, const char *wanted);
 
-/* The band of the first waveform that holds at a temperature. Of several, the last, as on a chip.
- */
+/* The band that holds at a temperature, or NULL. Of several, the last, as on a chip. */
+const struct compiled *band_holding(const struct compiled *bands, size_t count,
+                                    int32_t temperature_mc);
+
+/* The same, among those of the first waveform. */
 const struct compiled *build_band_at(const struct build *build, int32_t temperature_mc);
 
 /* Reports that no band holds there, listing those there are. */

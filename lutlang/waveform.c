@@ -36,6 +36,20 @@ bool band_holds(const struct band *band, int32_t temperature_mc)
     return !band->given || (band->lower_mc < temperature_mc && temperature_mc <= band->upper_mc);
 }
 
+bool bands_meet(struct band a, struct band b)
+{
+    return !a.given || !b.given || (a.lower_mc < b.upper_mc && b.lower_mc < a.upper_mc);
+}
+
+struct band common_band(struct band a, struct band b)
+{
+    if (!a.given || !b.given)
+        return a.given ? a : b;
+    return (struct band){.given = true,
+                         .lower_mc = MAX(a.lower_mc, b.lower_mc),
+                         .upper_mc = MIN(a.upper_mc, b.upper_mc)};
+}
+
 struct label band_label(const struct band *band)
 {
     if (!band->given)

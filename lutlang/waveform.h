@@ -168,6 +168,10 @@ struct waveform {
 
 bool band_holds(const struct band *band, int32_t temperature_mc);
 
+/* Whether some temperature is in both; and if so, those that are. */
+bool bands_meet(struct band a, struct band b);
+struct band common_band(struct band a, struct band b);
+
 /* "15C..50C", or "any temperature". */
 struct label band_label(const struct band *band);
 

@@ -31,9 +31,8 @@ void check_band_overlap(struct inspection *in)
     const struct band *band = &in->waveform->band;
     for (size_t i = 0; &in->bands[i] != in->compiled; i++) {
         const struct band *earlier = band_of(in, i);
-        const struct band shared = {true, MAX(band->lower_mc, earlier->lower_mc),
-                                    MIN(band->upper_mc, earlier->upper_mc), NOWHERE};
-        if (shared.lower_mc < shared.upper_mc && !diags_drop_if_full(in->diags, SEVERITY_WARNING))
+        const struct band shared = common_band(*band, *earlier);
+        if (bands_meet(*band, *earlier) && !diags_drop_if_full(in->diags, SEVERITY_WARNING))
             finding(in, SEVERITY_WARNING, band->place,
                     "this band shares %s with the one on line %u, and being later it wins there",
                     band_label(&shared).text, place_line(earlier->place));

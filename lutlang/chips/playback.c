@@ -239,10 +239,9 @@ static double frames_to_seconds(struct target target, double frames, uint16_t ra
     return millihertz > 0 ? frames * 1000 / millihertz : (double)NAN;
 }
 
-double schedule_duration_ms(struct target target, const struct schedule *schedule)
+double row_duration_ms(struct target target, const struct group *groups)
 {
     const struct table_format *format = target.chip->format;
-    const struct group *groups = schedule->rows[schedule_longest_row(format, schedule)];
     const size_t played = row_groups_played(format, groups);
     double seconds = 0;
     for (size_t index = 0; index < played; index++) {
@@ -251,6 +250,12 @@ double schedule_duration_ms(struct target target, const struct schedule *schedul
             seconds += frames_to_seconds(target, (double)frames, groups[index].rate_code);
     }
     return round(seconds * 1e6) / 1e3;
+}
+
+double schedule_duration_ms(struct target target, const struct schedule *schedule)
+{
+    return row_duration_ms(target,
+                           schedule->rows[schedule_longest_row(target.chip->format, schedule)]);
 }
 
 struct impulse row_impulse(struct target target, const struct schedule *schedule, int row)

@@ -70,6 +70,7 @@ uint64_t schedule_frames(const struct table_format *format, const struct schedul
 size_t schedule_groups_used(const struct table_format *format, const struct schedule *schedule);
 
 /* NAN if a frame rate is unknown. */
+double row_duration_ms(struct target target, const struct group *groups);
 double schedule_duration_ms(struct target target, const struct schedule *schedule);
 
 /* A row's voltage summed over time, net of the VCOM row. */

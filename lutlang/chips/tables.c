@@ -25,6 +25,17 @@ bool tables_put(struct table_set *set, uint8_t command, const uint8_t *bytes, si
     return true;
 }
 
+bool tables_equal(const struct table_set *a, const struct table_set *b)
+{
+    for (const struct table *own = a->tables; own < a->tables + a->count; own++) {
+        const struct table *other = tables_find(b, own->command);
+        if (!other || other->length != own->length ||
+            memcmp(own->bytes, other->bytes, own->length) != 0)
+            return false;
+    }
+    return a->count == b->count;
+}
+
 uint16_t chip_register_length(const struct chip *chip, uint8_t command)
 {
     for (const struct settings_register *reg = chip->settings_registers; reg->length; reg++)

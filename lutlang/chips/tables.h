@@ -21,6 +21,7 @@ void tables_decode(const struct chip *chip, const struct table_set *set, struct 
 /* NULL if the set has no such register. */
 const struct table *tables_find(const struct table_set *set, uint8_t command);
 
+bool tables_equal(const struct table_set *a, const struct table_set *b);
 bool tables_have_field(const struct table_set *set, const struct field *field);
 
 /* Adds a register or replaces it, keeping the first MAX_TABLE_BYTES. False if the set is full. */

@@ -27,14 +27,6 @@ static const struct band *band_at_index(struct bands bands, size_t index)
     return &bands.items[index].waveform->band;
 }
 
-static const struct compiled *item_at(struct bands bands, int32_t temperature_mc)
-{
-    for (size_t i = bands.count; i-- > 0;)
-        if (band_holds(band_at_index(bands, i), temperature_mc))
-            return &bands.items[i];
-    return NULL;
-}
-
 static bool same_band(const struct band *a, const struct band *b)
 {
     return a->given == b->given && a->lower_mc == b->lower_mc && a->upper_mc == b->upper_mc;
@@ -62,8 +54,8 @@ static void compare_by_temperature(struct comparer *c, struct bands a, struct ba
 {
     int64_t lower_mc = next_edge(a, b, INT64_MIN);
     for (int64_t upper_mc; (upper_mc = next_edge(a, b, lower_mc)) != INT64_MAX;) {
-        const struct compiled *x = item_at(a, (int32_t)upper_mc),
-                              *y = item_at(b, (int32_t)upper_mc);
+        const struct compiled *x = band_holding(a.items, a.count, (int32_t)upper_mc),
+                              *y = band_holding(b.items, b.count, (int32_t)upper_mc);
         const struct band band = {true, (int32_t)lower_mc, (int32_t)upper_mc, NOWHERE};
         if (x || y)
             compare_items(c, x, y, band);
@@ -106,8 +98,8 @@ static bool compare_edges(struct comparer *c, struct bands a, struct bands b)
 
 static void compare_at_temperature(struct comparer *c, struct bands a, struct bands b)
 {
-    const struct compiled *x = item_at(a, c->options->temperature_mc);
-    const struct compiled *y = item_at(b, c->options->temperature_mc);
+    const struct compiled *x = band_holding(a.items, a.count, c->options->temperature_mc);
+    const struct compiled *y = band_holding(b.items, b.count, c->options->temperature_mc);
     const struct compiled *banded = y && (y->waveform->band.given || !x) ? y : x;
     if (banded)
         compare_items(c, x, y, banded->waveform->band);

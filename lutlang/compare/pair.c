@@ -13,7 +13,7 @@ void *diff_allocate(struct diff *diff, size_t size)
     return memory;
 }
 
-const char *diff_keep(struct diff *diff, const char *text)
+static const char *diff_keep(struct diff *diff, const char *text)
 {
     const char *copy = arena_string(&diff->arena, text, strlen(text));
     diff->is_out_of_memory |= !copy;
@@ -168,17 +168,6 @@ static void measure(const struct compiled *compiled, enum side side, struct band
     out->duration_ms[side] = schedule_duration_ms(compiled->target, &compiled->schedule);
 }
 
-static bool same_bytes(const struct table_set *a, const struct table_set *b)
-{
-    for (const struct table *own = a->tables; own < a->tables + a->count; own++) {
-        const struct table *other = tables_find(b, own->command);
-        if (!other || other->length != own->length ||
-            memcmp(own->bytes, other->bytes, own->length) != 0)
-            return false;
-    }
-    return a->count == b->count;
-}
-
 static void compare_pair(struct pair *pair)
 {
     struct band_diff *out = pair->out;
@@ -188,7 +177,7 @@ static void compare_pair(struct pair *pair)
     pair->scale.in_ms = pair->scale.in_volts && !isnan(out->duration_ms[SIDE_A]) &&
                         !isnan(out->duration_ms[SIDE_B]);
     if (pair->scale.in_volts ||
-        !same_bytes(&pair->sides[SIDE_A].tables, &pair->sides[SIDE_B].tables)) {
+        !tables_equal(&pair->sides[SIDE_A].tables, &pair->sides[SIDE_B].tables)) {
         out->verdict = VERDICT_REPACKED;
         compare_rows(pair);
     }

@@ -37,7 +37,6 @@ void compare_settings(struct pair *pair);
 
 /* These keep things in the diff's arena. Without memory they flag that, and give NULL or "". */
 void *diff_allocate(struct diff *diff, size_t size);
-const char *diff_keep(struct diff *diff, const char *text);
 
 /* Also frees the buffer. */
 const char *diff_keep_buffer(struct diff *diff, struct buffer *text);

@@ -1,7 +1,6 @@
 /* Pairs the rows of two tables, and gathers those that changed alike. */
 #include "lutlang/checks/balance.h"
 #include "lutlang/chips/playback.h"
-#include "lutlang/chips/settings.h"
 #include "lutlang/compare/explain.h"
 
 #include <math.h>
@@ -42,19 +41,6 @@ static int partner_of(const struct pair *pair, enum side side, int row)
     return NO_ROW;
 }
 
-static double row_duration_ms(const struct compiled *compiled, int row)
-{
-    struct row_cursor cursor = {.format = compiled->target.chip->format,
-                                .groups = compiled->schedule.rows[row],
-                                .is_folded = true};
-    double ms = 0;
-    for (struct span span; row_next(&cursor, &span);) {
-        const uint32_t millihertz = rate_millihertz(compiled->target, span.rate_code);
-        ms += millihertz > 0 ? span.frames * 1e6 / millihertz : (double)NAN;
-    }
-    return round(ms * 1e3) / 1e3;
-}
-
 static void measure_row(const struct compiled *compiled, int row, enum side side,
                         struct row_change *out)
 {
@@ -62,7 +48,7 @@ static void measure_row(const struct compiled *compiled, int row, enum side side
         return;
     const struct table_format *format = compiled->target.chip->format;
     out->frames[side] = (double)row_frames(format, compiled->schedule.rows[row]);
-    out->duration_ms[side] = row_duration_ms(compiled, row);
+    out->duration_ms[side] = row_duration_ms(compiled->target, compiled->schedule.rows[row]);
     out->has_impulse = format->rows[row].kind == ROW_SOURCE;
     if (!out->has_impulse)
         return;

@@ -14,20 +14,6 @@ struct row_list {
     size_t count;
 };
 
-static bool bands_meet(struct band a, struct band b)
-{
-    return !a.given || !b.given || (a.lower_mc < b.upper_mc && b.lower_mc < a.upper_mc);
-}
-
-static struct band common_band(struct band a, struct band b)
-{
-    if (!a.given || !b.given)
-        return a.given ? a : b;
-    return (struct band){.given = true,
-                         .lower_mc = MAX(a.lower_mc, b.lower_mc),
-                         .upper_mc = MIN(a.upper_mc, b.upper_mc)};
-}
-
 static void add_facet(struct pairing *pairing, const struct compiled *a, const struct compiled *b,
                       struct band band)
 {

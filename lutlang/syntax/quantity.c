@@ -116,11 +116,6 @@ const char *dimension_name(enum dimension dimension)
     return dimensions[dimension].name;
 }
 
-const char *dimension_example(enum dimension dimension)
-{
-    return dimensions[dimension].example;
-}
-
 static bool is_time(struct quantity q)
 {
     return q.dimension == DIMENSION_DURATION && q.frames == 0;
@@ -211,7 +206,7 @@ bool quantity_is(struct quantity q, enum dimension dimension, const char *what, 
                  number_label((q.frames - 32) * 5 / 9, 1, "C").text);
     else if (q.dimension != dimension && q.dimension != DIMENSION_INVALID)
         diag_add(diags, SEVERITY_ERROR, place, "%s must be %s, such as %s, but this is %s", what,
-                 dimension_name(dimension), dimension_example(dimension),
+                 dimension_name(dimension), dimensions[dimension].example,
                  dimension_name(q.dimension));
     return q.dimension == dimension;
 }

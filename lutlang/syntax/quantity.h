@@ -28,9 +28,8 @@ void report_unknown_unit(const char *unit, struct place place, struct diags *dia
 /* The bytes of the degree sign, or of what people type for one, that `text` starts with; or 0. */
 size_t degree_sign_length(const char *text);
 
-/* "a voltage", and an example of one: "15V". */
+/* "a voltage". */
 const char *dimension_name(enum dimension dimension);
-const char *dimension_example(enum dimension dimension);
 
 /* As a source would give it. */
 struct label quantity_label(struct quantity q);

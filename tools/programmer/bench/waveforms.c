@@ -3,8 +3,6 @@
 #include "tools/programmer/bench/bench_run.h"
 #include "tools/source_options.h"
 
-#include <string.h>
-
 enum status bench_build_base(struct bench_run *b)
 {
     struct run *run = b->run;
@@ -62,7 +60,7 @@ static enum status add_trial(struct bench_run *b, size_t trial)
 static bool have_same_tables(const struct build *a, const struct build *b)
 {
     for (size_t i = 0; i < a->count; i++)
-        if (memcmp(&a->items[i].tables, &b->items[i].tables, sizeof a->items[i].tables) != 0)
+        if (!tables_equal(&a->items[i].tables, &b->items[i].tables))
             return false;
     return true;
 }
