@@ -55,8 +55,10 @@ static bool flash_is_selected(const struct bus *bus)
 
 static void clock_flash(struct bus *bus)
 {
-    uint8_t answer;
-    if ((bus->outputs & MPSSE_DATA_OUT) && flash_answer(&bus->flash, &bus->controller, &answer))
+    uint8_t answer = 0;
+    bus->holds_answer = flash_answer(&bus->flash, &bus->controller, &answer);
+    bus->held_bit = answer >> (7 - bus->flash_bits) & 1;
+    if (bus->holds_answer && (bus->outputs & MPSSE_DATA_OUT))
         unit_violation(bus->controller.unit, VIOLATION_CONTENTION,
                        "the host drove SDA during the flash's answer");
     bus->flash_shifted = (uint8_t)(bus->flash_shifted << 1 | ((bus->levels & MPSSE_DATA_OUT) != 0));
@@ -65,11 +67,14 @@ static void clock_flash(struct bus *bus)
     bus->flash_bits %= 8;
 }
 
+/* An answer moves on at the falling edge, so a host may sample on either edge. */
 bool bus_read_sda(struct bus *bus, int64_t now_ns)
 {
     bus->controller.now_ns = now_ns;
     if (unit_has_fault(bus->controller.unit, FAULT_DEAD_SDA))
         return true;
+    if (bus->holds_answer && !(bus->outputs & MPSSE_DATA_OUT))
+        return bus->held_bit;
     uint8_t byte;
     if (flash_is_selected(bus) && !(bus->outputs & MPSSE_DATA_OUT) &&
         flash_answer(&bus->flash, &bus->controller, &byte))
@@ -107,8 +112,8 @@ static void clock_in(struct bus *bus)
     struct unit *unit = bus->controller.unit;
     const bool bit = bus->levels & MPSSE_DATA_OUT;
     if (chip_has_sda(bus)) {
-        answer_bit(bus);
-        bus->was_read = true;
+        bus->held_bit = answer_bit(bus);
+        bus->holds_answer = bus->was_read = true;
         if (bus->outputs & MPSSE_DATA_OUT)
             unit_violation(
                 unit, VIOLATION_CONTENTION, "the host drove SDA during the answer to %s",
@@ -150,6 +155,7 @@ void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
     bus->levels = levels;
     bus->outputs = outputs;
     bus->controller.now_ns = now_ns;
+    bus->holds_answer &= (levels & MPSSE_SCK) != 0;
 
     if (changed & pins[SIGNAL_RESET])
         controller_set_reset_pin(&bus->controller, !is_high(bus, SIGNAL_RESET));

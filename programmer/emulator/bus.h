@@ -14,6 +14,7 @@ struct bus {
     unsigned bits; /* of the current word; in 3-wire mode the first is D/C */
     uint8_t shifted, answer;
     bool word_is_data, has_answer;
+    bool holds_answer, held_bit; /* from a rising edge of the clock to the falling one */
     size_t words_since_select;
     bool was_read;
 

@@ -90,6 +90,14 @@ static void a_read_needs_sda_released(void **state)
     assert_contains(stop(), "the host drove SDA");
 }
 
+static void an_answer_lasts_until_the_falling_edge(void **state)
+{
+    start("waveshare-2in13-v4");
+    feed(AT_2_5_MHZ SELECT "11 00 00 2F 80 D0 D9 24 00 00 " DESELECT);
+    assert_int_equal(next_answer(), 0x01);
+    assert_string_equal(stop(), "");
+}
+
 static void only_the_il91874_needs_cs_between_bytes(void **state)
 {
     const char *const burst = AT_10_MHZ SELECT "11 00 00 30 80 D0 DB 11 00 00 3A " DESELECT;
@@ -133,6 +141,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_legal_write_passes_and_each_broken_limit_is_seen),
         cmocka_unit_test(a_read_needs_sda_released),
+        cmocka_unit_test(an_answer_lasts_until_the_falling_edge),
         cmocka_unit_test(only_the_il91874_needs_cs_between_bytes),
         cmocka_unit_test(the_engine_answers_as_an_ftdi_chip_does),
         cmocka_unit_test(shifting_takes_the_clocks_time),
