@@ -7,6 +7,7 @@
 #include <string.h>
 
 enum { MAX_DEVICES = 32, MANUFACTURER = 1, PRODUCT, SERIAL, FULL_SPEED_RELEASE = 0x0500 };
+enum { US_ENGLISH = 0x0409 };
 
 /* The devices are found once and last as long as the process, so references need no counting. */
 static libusb_device devices[MAX_DEVICES];
@@ -120,7 +121,7 @@ void libusb_free_config_descriptor(struct libusb_config_descriptor *config)
     free(config);
 }
 
-const char *device_string(const libusb_device *device, uint8_t index)
+static const char *device_string(const libusb_device *device, uint8_t index)
 {
     const char *const strings[] = {NULL, "FTDI", "epdwave emulator", device->serial};
     return index < COUNT_OF(strings) ? strings[index] : NULL;
@@ -134,6 +135,24 @@ int libusb_get_string_descriptor_ascii(libusb_device_handle *dev_handle, uint8_t
         return LIBUSB_ERROR_INVALID_PARAM;
     snprintf((char *)data, (size_t)length, "%s", text);
     return (int)strlen((char *)data);
+}
+
+/* A length and a type, then UTF-16; or for index 0, the languages. */
+int describe_string(const libusb_device *device, uint8_t index, uint8_t *data, size_t capacity)
+{
+    uint8_t descriptor[2 + 2 * MAX_SERIAL_BYTES] = {2, LIBUSB_DT_STRING};
+    const char *text = device_string(device, index);
+    if (index == 0) {
+        descriptor[descriptor[0]++] = US_ENGLISH & 0xFF;
+        descriptor[descriptor[0]++] = US_ENGLISH >> 8;
+    } else if (!text) {
+        return LIBUSB_ERROR_PIPE;
+    }
+    for (; text && *text; descriptor[0] += 2)
+        descriptor[descriptor[0]] = (uint8_t)*text++;
+    const size_t length = MIN(descriptor[0], capacity);
+    memcpy(data, descriptor, length);
+    return (int)length;
 }
 
 int libusb_open(libusb_device *dev, libusb_device_handle **dev_handle)
@@ -186,59 +205,4 @@ int libusb_release_interface(libusb_device_handle *dev_handle, int interface_num
               dev_handle->is_mpsse[interface_number % MAX_PORTS] ? "mpsse" : "uart",
               dev_handle->latency_ms, dev_handle->reattaches_driver ? "reattached" : "detached");
     return LIBUSB_SUCCESS;
-}
-
-/* What is left has no effect on these devices, or is asynchronous, which is not offered. */
-
-void libusb_exit(libusb_context *ctx)
-{
-}
-
-libusb_device *libusb_ref_device(libusb_device *dev)
-{
-    return dev;
-}
-
-void libusb_unref_device(libusb_device *dev)
-{
-}
-
-int libusb_set_configuration(libusb_device_handle *dev_handle, int configuration)
-{
-    return configuration == 1 ? LIBUSB_SUCCESS : LIBUSB_ERROR_NOT_FOUND;
-}
-
-int libusb_detach_kernel_driver(libusb_device_handle *dev_handle, int interface_number)
-{
-    return LIBUSB_SUCCESS;
-}
-
-struct libusb_transfer *libusb_alloc_transfer(int iso_packets)
-{
-    return NULL;
-}
-
-void libusb_free_transfer(struct libusb_transfer *transfer)
-{
-}
-
-int libusb_submit_transfer(struct libusb_transfer *transfer)
-{
-    return LIBUSB_ERROR_NOT_SUPPORTED;
-}
-
-int libusb_cancel_transfer(struct libusb_transfer *transfer)
-{
-    return LIBUSB_ERROR_NOT_SUPPORTED;
-}
-
-int libusb_handle_events_timeout(libusb_context *ctx, struct timeval *tv)
-{
-    return LIBUSB_ERROR_NOT_SUPPORTED;
-}
-
-/* NOLINTNEXTLINE(readability-non-const-parameter): libusb.h fixes the signature */
-int libusb_handle_events_timeout_completed(libusb_context *ctx, struct timeval *tv, int *completed)
-{
-    return LIBUSB_ERROR_NOT_SUPPORTED;
 }

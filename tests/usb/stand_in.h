@@ -5,7 +5,8 @@
  *
  *   EPDWAVE_UNIT        the units' files, separated by ':'
  *   EPDWAVE_USB_SPEED   how many times faster than real time the panels run (default 1)
- *   EPDWAVE_USB_LOG     a file that gets a line for each transfer and each claim
+ *   EPDWAVE_USB_LOG     a file that gets a line for each transfer and each claim. A write that runs
+ *                       adds "ran START END BUSY_UNTIL", in nanoseconds on the virtual clock
  *   EPDWAVE_USB_FAULT   no-permission, in-use, short-reads, full-speed (a slow FT2232D);
  *                       or, from the Nth bulk write: unplug:N, stall:N (that write only), silent:N
  */
@@ -56,7 +57,7 @@ int attach_unit(libusb_device_handle *handle);
 void detach_unit(libusb_device_handle *handle);
 bool is_unplugged(const libusb_device_handle *handle);
 
-/* The string with this descriptor index, or NULL. */
-const char *device_string(const libusb_device *device, uint8_t index);
+/* Writes a string descriptor. Returns its length, or a libusb error code. */
+int describe_string(const libusb_device *device, uint8_t index, uint8_t *data, size_t capacity);
 
 #endif

@@ -2,6 +2,7 @@
 #include "programmer/emulator/unit_file.h"
 #include "tests/usb/stand_in.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -90,6 +91,9 @@ int libusb_control_transfer(libusb_device_handle *dev_handle, uint8_t request_ty
     if (is_unplugged(dev_handle))
         return LIBUSB_ERROR_NO_DEVICE;
     log_event("control %02X %04X", bRequest, wValue);
+    if (request_type == LIBUSB_ENDPOINT_IN && bRequest == LIBUSB_REQUEST_GET_DESCRIPTOR &&
+        wValue >> 8 == LIBUSB_DT_STRING)
+        return describe_string(dev_handle->device, (uint8_t)wValue, data, wLength);
     if (request_type & LIBUSB_ENDPOINT_IN) {
         if (bRequest != REQUEST_GET_LATENCY || wLength < 1)
             return LIBUSB_ERROR_PIPE;
@@ -120,9 +124,11 @@ static int bulk_write(libusb_device_handle *handle, unsigned port, const uint8_t
         return length;
     catch_up(handle);
     keeper_poll(&handle->keeper, &handle->emulator);
-    return emulator_write(&handle->emulator, data, (size_t)length) == PORT_OK
-               ? length
-               : LIBUSB_ERROR_TIMEOUT;
+    const int64_t start_ns = emulator_now_ns(&handle->emulator);
+    const enum port_result result = emulator_write(&handle->emulator, data, (size_t)length);
+    log_event("ran %" PRId64 " %" PRId64 " %" PRId64, start_ns, emulator_now_ns(&handle->emulator),
+              handle->emulator.bus.controller.busy_until_ns);
+    return result == PORT_OK ? length : LIBUSB_ERROR_TIMEOUT;
 }
 
 static int bulk_read(libusb_device_handle *handle, unsigned port, uint8_t *data, int length)
