@@ -3,24 +3,9 @@
 #define PROGRAMMER_DRIVERS_DRIVER_H
 
 #include "lutlang/chips/fit.h"
+#include "programmer/drivers/probe_report.h"
 #include "programmer/drivers/session.h"
 #include "programmer/drivers/store_state.h"
-
-/* One decoded fact from `probe`. */
-struct finding {
-    const char *key; /* as in JSON */
-    enum { FINDING_FLAG, FINDING_NUMBER, FINDING_TEXT } kind;
-    double number; /* 0 or 1 for a flag; NAN if unknown */
-    struct label text;
-};
-
-struct probe_report {
-    uint8_t status;
-    int32_t temperature_mc;
-    bool supply_is_low; /* or the high voltage did not come up */
-    struct finding findings[12];
-    size_t finding_count;
-};
 
 enum table_origin { FROM_REGISTERS, FROM_STORE };
 
@@ -115,10 +100,5 @@ enum status driver_send_buffer(struct session *session, uint8_t command, struct 
 /* Both, for the whole panel. */
 enum status driver_send_plane(struct session *session, uint8_t command, const uint8_t *pixels,
                               unsigned shift, unsigned bits);
-
-void report_flag(struct probe_report *report, const char *key, bool value);
-void report_number(struct probe_report *report, const char *key, double value);
-void report_bytes(struct probe_report *report, const char *key, const uint8_t *bytes,
-                  size_t length);
 
 #endif

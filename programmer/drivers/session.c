@@ -1,41 +1,29 @@
 #include "programmer/drivers/session.h"
 
 #include "programmer/drivers/driver.h"
-#include "programmer/link/host_clock.h"
+#include "programmer/drivers/session_parts.h"
 
-#include <math.h>
-
-/*
- * No datasheet gives a minimum reset pulse. These are Waveshare's times; a longer pulse cuts the
- * power on some of its boards.
- */
-enum { RESET_LOW_US = 2000, RESET_SETTLE_US = 20000 };
-
-/* How long a failed run waits for work in progress before it resets the chip instead. */
-enum { CLOSING_WAIT_MS = 60000 };
-
-static const int64_t POLL_INTERVAL_NS = NS_PER_MS;
-
-static int stop_requests(const struct session *session)
+int session_stop_requests(const struct session *session)
 {
     if (session->is_burning || session->awaits_burn || session->vpp_is_on)
         return 0;
     return session->settings.stop_requests ? *session->settings.stop_requests : 0;
 }
 
-static enum status check_stop(const struct session *session)
+enum status session_check_stop(const struct session *session)
 {
-    if (session->is_closing || stop_requests(session) <= (session->defers_stop ? 1 : 0))
+    if (session->is_closing || session_stop_requests(session) <= (session->defers_stop ? 1 : 0))
         return ST_OK;
     return FAIL(session->diags, ST_INTERRUPTED, "interrupted");
 }
 
 bool session_should_stop(const struct session *session)
 {
-    return stop_requests(session) > 0;
+    return session_stop_requests(session) > 0;
 }
 
-static void record(const struct session *session, const struct trace_step *step, const char *remark)
+void session_record(const struct session *session, const struct trace_step *step,
+                    const char *remark)
 {
     if (!session->settings.trace)
         return;
@@ -50,7 +38,7 @@ static void note_command(struct session *session, const struct trace_step *step)
     const struct command *command = chip_command(session->chip, step->command);
     session->last_command = step->command;
     session->is_touched = true;
-    record(session, step, command ? command->name : NULL);
+    session_record(session, step, command ? command->name : NULL);
 }
 
 enum status session_open(struct session *session, struct port *port,
@@ -79,10 +67,10 @@ enum status session_open(struct session *session, struct port *port,
                      settings->vcd ? &session->vcd : NULL, diags);
 }
 
-static enum status send(struct session *session, uint8_t command, const uint8_t *data,
-                        size_t length)
+enum status session_send_unguarded(struct session *session, uint8_t command, const uint8_t *data,
+                                   size_t length)
 {
-    TRY(check_stop(session));
+    TRY(session_check_stop(session));
     note_command(session, &(struct trace_step){.kind = TRACE_WRITE,
                                                .command = command,
                                                .length = (uint32_t)length,
@@ -92,35 +80,31 @@ static enum status send(struct session *session, uint8_t command, const uint8_t 
     return ST_OK;
 }
 
-static enum status refuse(const struct session *session, uint8_t command)
+enum status session_refuse(const struct session *session, uint8_t command)
 {
     return FAIL(session->diags, ST_REFUSED, "refusing to send %s",
                 command_label(session->chip, command).text);
 }
 
-static unsigned flags_of(const struct session *session, uint8_t command)
+bool session_would_burn(const struct session *session, uint8_t command)
 {
     const struct command *known = chip_command(session->chip, command);
-    return known ? known->flags : 0;
-}
-
-static bool burns(const struct session *session, uint8_t command)
-{
-    return (flags_of(session, command) & (COMMAND_BURNS | COMMAND_PREPARES)) == COMMAND_BURNS;
+    return known && (known->flags & (COMMAND_BURNS | COMMAND_PREPARES)) == COMMAND_BURNS;
 }
 
 enum status session_write(struct session *session, uint8_t command, const uint8_t *data,
                           size_t length)
 {
-    return burns(session, command) ? refuse(session, command)
-                                   : send(session, command, data, length);
+    return session_would_burn(session, command)
+               ? session_refuse(session, command)
+               : session_send_unguarded(session, command, data, length);
 }
 
 enum status session_read(struct session *session, uint8_t command, uint8_t *data, size_t length)
 {
-    if (burns(session, command))
-        return refuse(session, command);
-    TRY(check_stop(session));
+    if (session_would_burn(session, command))
+        return session_refuse(session, command);
+    TRY(session_check_stop(session));
     const enum status status = link_read(&session->link, &command, data, length);
     note_command(session, &(struct trace_step){.kind = TRACE_READ,
                                                .command = command,
@@ -131,121 +115,13 @@ enum status session_read(struct session *session, uint8_t command, uint8_t *data
 
 enum status session_read_more(struct session *session, uint8_t *data, size_t length)
 {
-    TRY(check_stop(session));
+    TRY(session_check_stop(session));
     TRY(link_read(&session->link, NULL, data, length));
-    record(session,
-           &(struct trace_step){.kind = TRACE_READ_MORE, .length = (uint32_t)length, .data = data},
-           NULL);
+    session_record(
+        session,
+        &(struct trace_step){.kind = TRACE_READ_MORE, .length = (uint32_t)length, .data = data},
+        NULL);
     return ST_OK;
-}
-
-/* The pause starts once all that is queued has reached the pins. */
-static enum status pause_ns(struct session *session, int64_t duration_ns, bool can_stop)
-{
-    bool is_busy;
-    TRY(link_poll_busy(&session->link, &is_busy));
-    const int64_t end_ns = link_now_ns(&session->link) + duration_ns;
-    for (int64_t left_ns; (left_ns = end_ns - link_now_ns(&session->link)) > 0;) {
-        if (can_stop && !session->is_closing && session_should_stop(session))
-            break;
-        link_sleep_ns(&session->link, MIN(left_ns, 100 * NS_PER_MS));
-    }
-    return ST_OK;
-}
-
-enum status session_delay(struct session *session, uint32_t duration_us)
-{
-    record(session, &(struct trace_step){.kind = TRACE_DELAY, .delay_us = duration_us}, NULL);
-    TRY(pause_ns(session, duration_us * NS_PER_US, !session->defers_stop));
-    return check_stop(session);
-}
-
-enum status session_sleep(struct session *session)
-{
-    TRY(session->driver->power_down(session));
-    return pause_ns(session, 0, false);
-}
-
-enum status session_rest(struct session *session, int64_t duration_ns)
-{
-    const int64_t longest_us = MAX_DELAY_SECONDS * INT64_C(1000000);
-    for (int64_t left_us = duration_ns / NS_PER_US; left_us > 0; left_us -= longest_us)
-        record(session,
-               &(struct trace_step){.kind = TRACE_DELAY,
-                                    .delay_us = (uint32_t)MIN(left_us, longest_us)},
-               NULL);
-    return pause_ns(session, duration_ns, true);
-}
-
-enum status session_reset(struct session *session)
-{
-    TRY(check_stop(session));
-    record(session, &(struct trace_step){.kind = TRACE_RESET}, NULL);
-    session->is_touched = true;
-    session->is_asleep = false;
-    session->needs_reset = false;
-    session->last_command = -1;
-    link_set_signal(&session->link, SIGNAL_RESET, false);
-    TRY(pause_ns(session, RESET_LOW_US * NS_PER_US, false));
-    link_set_signal(&session->link, SIGNAL_RESET, true);
-    return pause_ns(session, RESET_SETTLE_US * NS_PER_US, false);
-}
-
-/* Polls until BUSY releases, the time is up, or the user insists. `*is_busy` tells the first apart.
- */
-static enum status poll_until_idle(struct session *session, uint32_t timeout_ms, bool *is_busy,
-                                   double *busy_ms)
-{
-    struct link *link = &session->link;
-    record(session, &(struct trace_step){.kind = TRACE_WAIT}, NULL);
-    TRY(link_poll_busy(link, is_busy));
-    const int64_t start_ns = link_now_ns(link);
-    bool was_busy = *is_busy;
-    bool is_late;
-    /* The chip may be slow to assert BUSY, so the first look never counts as a release. */
-    do {
-        link_sleep_ns(link, POLL_INTERVAL_NS);
-        is_late = link_now_ns(link) - start_ns > timeout_ms * NS_PER_MS;
-        TRY(link_poll_busy(link, is_busy));
-        was_busy |= *is_busy;
-    } while (*is_busy && !is_late && stop_requests(session) < 2);
-
-    session->needs_reset |= *is_busy;
-    session->awaits_burn = false;
-    if (busy_ms)
-        *busy_ms = was_busy ? round((double)(link_now_ns(link) - start_ns) / 1e5) / 10 : 0;
-    return ST_OK;
-}
-
-static enum status report_timeout(const struct session *session, uint32_t timeout_ms)
-{
-    const struct label limit = time_label((int64_t)timeout_ms * 1000);
-    if (session->is_asleep)
-        return FAIL(session->diags, ST_DEVICE,
-                    "BUSY did not release within %s: it never does in deep sleep", limit.text);
-    if (session->last_command < 0)
-        return FAIL(session->diags, ST_DEVICE,
-                    "BUSY stayed %s for %s before any command; check the panel's supply, the BUSY "
-                    "and RESET wires, and that its controller is the %s",
-                    session->chip->busy_is_high ? "high" : "low", limit.text, session->chip->name);
-    return FAIL(session->diags, ST_DEVICE,
-                "BUSY did not release within %s of %s; check the panel's cable and its booster "
-                "circuit",
-                limit.text, command_label(session->chip, (uint8_t)session->last_command).text);
-}
-
-enum status session_wait(struct session *session, uint32_t timeout_ms, double *busy_ms)
-{
-    bool is_busy;
-    TRY(poll_until_idle(session, timeout_ms, &is_busy, busy_ms));
-    TRY(check_stop(session));
-    return is_busy ? report_timeout(session, timeout_ms) : ST_OK;
-}
-
-enum status session_run(struct session *session, uint8_t command)
-{
-    TRY(session_write(session, command, NULL, 0));
-    return session_wait(session, SHORT_WAIT_MS, NULL);
 }
 
 enum status session_play(struct session *session, const struct trace_step *step,
@@ -269,130 +145,4 @@ enum status session_play(struct session *session, const struct trace_step *step,
     default:
         return session_write(session, step->command, step->data, step->length);
     }
-}
-
-enum status session_play_burn(struct session *session, const struct trace_step *step,
-                              uint32_t wait_timeout_ms, uint8_t *answer)
-{
-    if (step->kind == TRACE_VPP_ON)
-        return session_set_vpp(session, true);
-    if (step->kind != TRACE_WRITE || !burns(session, step->command))
-        return session_play(session, step, wait_timeout_ms, answer);
-    if (flags_of(session, step->command) & COMMAND_NEVER_SENT)
-        return refuse(session, step->command);
-    TRY(send(session, step->command, step->data, step->length));
-    session->awaits_burn = true;
-    return ST_OK;
-}
-
-enum status session_set_vpp(struct session *session, bool on)
-{
-    const bool has_pin = session->link.wiring.pins[SIGNAL_VPP] != 0;
-    if (on == session->vpp_is_on)
-        return ST_OK;
-    if (session->chip->command_set == COMMANDS_UC8159)
-        return FAIL(session->diags, ST_REFUSED, VPP_HAZARD);
-    if (!has_pin && !session->settings.ask_for_vpp)
-        return FAIL(session->diags, ST_REFUSED,
-                    "VPP has no enable pin, and there is nobody to ask for it");
-    TRY(check_stop(session));
-    record(session, &(struct trace_step){.kind = on ? TRACE_VPP_ON : TRACE_VPP_OFF}, NULL);
-    session->is_touched = true;
-    session->vpp_is_on = true;
-    link_set_signal(&session->link, SIGNAL_VPP, !on);
-    enum status status = pause_ns(session, 0, false);
-    /* A person is asked to take VPP off even if the adapter has gone. */
-    if (!has_pin && (status == ST_OK || !on))
-        status = first_failure(status, session->settings.ask_for_vpp(on, session->diags));
-    session->vpp_is_on = on;
-    return status;
-}
-
-enum status session_flash(struct session *session, const uint8_t *bytes, size_t length,
-                          uint8_t *answer, size_t answer_length)
-{
-    TRY(check_stop(session));
-    if (bytes[0] == FLASH_WRITE_ENABLE && !session->is_burning)
-        return FAIL(session->diags, ST_REFUSED, "refusing to write to the flash");
-    if (session->settings.trace)
-        fprintf(session->settings.trace, "# flash %02Xh: %zu more bytes out, %zu in\n", bytes[0],
-                length - 1, answer_length);
-    return link_flash(&session->link, bytes, length, answer, answer_length);
-}
-
-/* A burn that is under way gets to finish before its supply goes. */
-static void remove_vpp(struct session *session)
-{
-    bool is_busy;
-    if (session->awaits_burn && session->link.batch.fault == PORT_OK)
-        poll_until_idle(session, CLOSING_WAIT_MS, &is_busy, NULL);
-    session->awaits_burn = false;
-    session_set_vpp(session, false);
-}
-
-/* The chip's own way down, which keeps its power-off sequence. It needs an idle chip. */
-static enum status power_down_in_order(struct session *session)
-{
-    bool is_busy;
-    TRY(poll_until_idle(session, CLOSING_WAIT_MS, &is_busy, NULL));
-    if (is_busy)
-        return ST_FAILED;
-    return session->driver->power_down(session);
-}
-
-/* A reset turns the rails off whatever the chip is doing. */
-static enum status power_down_by_reset(struct session *session)
-{
-    if (session->link.batch.fault != PORT_OK)
-        TRY(link_restart(&session->link));
-    TRY(session_reset(session));
-    bool is_busy;
-    TRY(poll_until_idle(session, SHORT_WAIT_MS, &is_busy, NULL));
-    /* If BUSY makes no sense even now, this may be another chip: send it nothing. */
-    return is_busy ? ST_OK : session->driver->power_down(session);
-}
-
-/* Sets `*was_reset` if it came to that. */
-static enum status power_down(struct session *session, bool *was_reset)
-{
-    bool is_busy;
-    enum status status = ST_FAILED;
-    if (session->link.batch.fault == PORT_OK && session->is_asleep)
-        status = ST_OK;
-    else if (session->link.batch.fault == PORT_OK && !session->needs_reset)
-        status = power_down_in_order(session);
-    if (status == ST_OK)
-        status = link_poll_busy(&session->link, &is_busy);
-    *was_reset = status != ST_OK;
-    if (status == ST_OK || session->link.batch.fault == PORT_UNPLUGGED)
-        return status == ST_OK ? ST_OK : ST_DEVICE;
-    TRY(power_down_by_reset(session));
-    return link_poll_busy(&session->link, &is_busy);
-}
-
-enum status session_close(struct session *session, enum status outcome)
-{
-    const struct label last =
-        session->last_command < 0
-            ? label_printf("no command had been sent since the reset")
-            : label_printf("the last command was %s",
-                           command_label(session->chip, (uint8_t)session->last_command).text);
-    const size_t errors_before = session->diags->errors;
-    bool was_reset = false;
-    session->is_closing = true;
-    remove_vpp(session);
-    const enum status status = session->is_touched ? power_down(session, &was_reset) : ST_OK;
-
-    if (status != ST_OK)
-        diag_add(session->diags, SEVERITY_ERROR, NOWHERE,
-                 "%s, and the panel could not be powered down: its high-voltage rails may still be "
-                 "on, so remove its supply",
-                 last.text);
-    else if (session->is_touched && (outcome != ST_OK || was_reset))
-        diag_add(session->diags, SEVERITY_NOTE, NOWHERE, "%s; the panel was powered down%s",
-                 last.text, was_reset ? " by a reset" : "");
-    if (session->settings.vcd)
-        vcd_finish(&session->vcd);
-    link_free(&session->link);
-    return first_failure(outcome, session->diags->errors > errors_before ? ST_DEVICE : ST_OK);
 }
