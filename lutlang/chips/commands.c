@@ -63,6 +63,17 @@ const struct command ssd1680_commands[] = {
     {0},
 };
 
+const struct command ssd1683_commands[] = {
+    {"burn password", 0x16, 1, 1, COMMAND_BURNS | COMMAND_NEVER_SENT | COMMAND_NEEDS_CLOCK},
+    {"burn automatically", 0x17, 1, 1, COMMAND_BURNS | COMMAND_NEVER_SENT},
+    {"write temperature", SSD_TEMPERATURE, 1, 1, 0},
+    {"end option", SSD_END_OPTION, 1, 1, 0},
+    {"select RAM to read, and CRC range", SSD_SELECT_READ_RAM, 1, 3, 0},
+    {"RAM x window", SSD_X_WINDOW, 2, 2, 0},
+    {"RAM x counter", SSD_X_COUNTER, 1, 1, 0},
+    {0},
+};
+
 const struct command ssd1677_commands[] = {
     {"write RAM through dithering", 0x25, 0, 0, COMMAND_STREAM},
     {"RAM x window", SSD_X_WINDOW, 4, 4, 0},

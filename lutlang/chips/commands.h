@@ -186,7 +186,7 @@ enum command_flag {
     COMMAND_NEEDS_CLOCK = BIT(2), /* SSD: 0x22 bit 7 must have run */
     COMMAND_NEEDS_RAILS = BIT(3),
     COMMAND_BURNS = BIT(4),      /* changes the chip for good, or is a step on the way to that */
-    COMMAND_NEVER_SENT = BIT(5), /* burns data whose format is unpublished */
+    COMMAND_NEVER_SENT = BIT(5), /* burns, or can burn, data whose format is unpublished */
     COMMAND_TABLE = BIT(6),      /* its length is the table format's */
     COMMAND_STREAM = BIT(7),     /* takes any amount of data */
     COMMAND_PREPARES = BIT(8),   /* with COMMAND_BURNS: it changes nothing by itself */
@@ -202,7 +202,7 @@ struct command {
 /* Each list ends at a NULL name. A chip has a list of its own, then its family's. */
 extern const struct command ssd_commands[], ssd1680_commands[], ssd1677_commands[];
 extern const struct command uc_commands[], il91874_commands[], uc8151_commands[];
-extern const struct command ssd1675_commands[], ssd1608_commands[];
+extern const struct command ssd1683_commands[], ssd1675_commands[], ssd1608_commands[];
 extern const struct command uc8159_commands[], uc8176_commands[], uc8179_commands[];
 
 #endif

@@ -54,8 +54,9 @@ static enum status prepare(struct session *session, int32_t *temperature_mc)
     TRY(ssd_run_sequence(session, SENSE_AND_LOAD));
     if (!temperature_mc)
         return ST_OK;
-    uint8_t bytes[2];
-    TRY(session_read(session, SSD_READ_TEMPERATURE, bytes, sizeof bytes));
+    uint8_t bytes[2] = {0}; /* whole degrees, then sixteenths if the register has them */
+    TRY(session_read(session, SSD_READ_TEMPERATURE, bytes,
+                     chip_command(session->chip, SSD_TEMPERATURE)->max_length));
     const int32_t sixteenths = ((bytes[0] << 4 | bytes[1] >> 4) ^ 0x800) - 0x800;
     *temperature_mc = sixteenths * 1000 / 16;
     return ST_OK;

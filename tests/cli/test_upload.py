@@ -276,3 +276,27 @@ class Mismatches(Case):
         self.epdwave("upload", shipped(SSD_PANEL), "-d", "sim", "--trace", "t.trace")
         done = self.epdwave("replay", "t.trace", "-d", self.new_unit("gdew0154t8"), status=4)
         self.assertIn("recorded on the ssd1680", done.stderr)
+
+
+class Datasheets(Case):
+    def unit(self, chip, *options):
+        panel = dict(schema=1, name="own", chip=chip, width=152, height=152, ink="bw")
+        return self.new_unit(self.write("own.json", json.dumps(panel)), *options)
+
+    def test_the_ssd1683s_own_burn_commands_are_never_sent(self):
+        device = self.unit("ssd1683")
+        for step in ("16: 00", "17: 30"):
+            done = self.epdwave("replay", self.write("t", step), "-d", device, "--yes", status=4)
+            self.assertIn("never sent", done.stderr)
+
+    def test_the_ssd1683s_temperature_is_one_byte(self):
+        device = self.unit("ssd1683", "-t", "-25C")
+        report = self.report("probe", "probe", "-d", device, "--trace", "t")
+        self.assertEqual(report["temperature_c"], -25)
+        self.assertEqual(registers(self.read("t"))[0x1B], b"\xe7")
+
+    def test_the_ssd1683s_vsh1_has_no_fine_scale(self):
+        source = "chip ssd1683\nwaveform w {{ rail vsh = {}V; drive black {{ 1f gnd }} }}"
+        done = self.epdwave("compile", self.write("w.lut", source.format(8.6)), "-f", "trace")
+        self.assertEqual(registers(done.stdout)[0x04][0], 0x21)
+        self.epdwave("compile", self.write("w.lut", source.format(6)), status=2)
