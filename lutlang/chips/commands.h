@@ -96,6 +96,9 @@ enum {
     SSD_PING_PONG = 0x40,
     SSD_SENSE_ENABLE = 0x40, /* in 0x29, above the seconds less one */
     SSD_INTERNAL_VPP = 0x03,
+    /* 0x46 and 0x47 draw a checker. Its height and width each double with their codes. */
+    SSD_SMALLEST_FILL_STEP = 8,
+    SSD_FILL_HEIGHT_SHIFT = 4,
 };
 
 enum uc_opcode {

@@ -141,17 +141,28 @@ enum status ssd_read_store(struct session *session, enum scan scan, const struct
     return scan == SCAN_NONE ? ST_OK : scan_tables(session, scan, hint, &state->image);
 }
 
+/* The code for a step of 46h or 47h that spans `pixels`. The codes above it are not allowed. */
+static unsigned fill_step_code(unsigned pixels)
+{
+    unsigned code = 0;
+    while ((unsigned)SSD_SMALLEST_FILL_STEP << code < pixels)
+        code++;
+    return code;
+}
+
 /*
  * What the CRC covers is unpublished. In case it is RAM, both RAMs are cleared and the OTP is
  * loaded first, so that the value can depend on nothing but the OTP.
  */
 enum status ssd_read_crc(struct session *session, uint16_t *crc)
 {
-    enum { ALL_ZEROS = 0x77 };
+    const uint8_t all_zeros =
+        (uint8_t)(fill_step_code(session->chip->gates) << SSD_FILL_HEIGHT_SHIFT |
+                  fill_step_code(session->chip->sources));
     uint8_t bytes[2];
     TRY(ssd_run_sequence(session, SSD_CLOCK_ON));
     for (uint8_t fill = SSD_FILL_RED; fill <= (uint8_t)SSD_FILL_BW; fill++) {
-        TRY(SESSION_SEND(session, fill, ALL_ZEROS));
+        TRY(SESSION_SEND(session, fill, all_zeros));
         TRY(session_wait(session, SHORT_WAIT_MS, NULL));
     }
     TRY(session_run(session, SSD_LOAD_OTP));

@@ -77,7 +77,8 @@ uint8_t *ssd_ram_next(struct controller *c, size_t plane)
 
 void ssd_ram_fill(struct controller *c, size_t plane, uint8_t pattern)
 {
-    const size_t step_lines = 8U << (pattern >> 4 & 7);
+    const size_t step_lines = (size_t)SSD_SMALLEST_FILL_STEP
+                              << (pattern >> SSD_FILL_HEIGHT_SHIFT & 7);
     const size_t step_bytes = 1U << (pattern & 7);
     uint8_t *byte = c->unit->ram[plane];
     for (size_t y = 0; y < c->chip->gates; y++)

@@ -300,3 +300,9 @@ class Datasheets(Case):
         done = self.epdwave("compile", self.write("w.lut", source.format(8.6)), "-f", "trace")
         self.assertEqual(registers(done.stdout)[0x04][0], 0x21)
         self.epdwave("compile", self.write("w.lut", source.format(6)), status=2)
+
+    def test_ram_is_cleared_with_steps_that_the_chip_has(self):
+        for panel, steps in ((SSD_PANEL, b"\x65"), ("gdeh075t90", b"\x77")):
+            self.epdwave("otp", "crc", "--panel", panel, "-d", "sim", "--trace", "t")
+            sent = registers(self.read("t"))
+            self.assertEqual((sent[0x46], sent[0x47]), (steps, steps))
