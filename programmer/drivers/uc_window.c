@@ -2,7 +2,12 @@
 
 /* GxEPD2 keeps an IL91874's window to this, to avoid a fault of the controller. */
 enum { MAX_ADDRESSED_WINDOW_GATES = 256 };
-enum { SCAN_ALL_GATES = 0x01 }; /* PT_SCAN, as after a reset, which keeps the frame time */
+
+/*
+ * PT_SCAN, as GxEPD2 sends it. The UC8151d's datasheet has it scan all gates, which keeps the frame
+ * time; the UC8151c's says only those outside the window.
+ */
+enum { SCAN_ALL_GATES = 0x01 };
 
 /* Then each command carries the window; otherwise the chip has a partial mode. */
 static bool addresses_windows(const struct chip *chip)
@@ -12,7 +17,10 @@ static bool addresses_windows(const struct chip *chip)
 
 bool uc_takes_window(const struct chip *chip, struct window window)
 {
-    return !addresses_windows(chip) || window.height <= MAX_ADDRESSED_WINDOW_GATES;
+    if (addresses_windows(chip))
+        return window.height <= MAX_ADDRESSED_WINDOW_GATES;
+    /* R90h's last bank of sources, and its last gate, "must be greater than" the first. */
+    return window.width > WINDOW_STEP && window.height > 1;
 }
 
 static void add_word(struct buffer *out, unsigned word)

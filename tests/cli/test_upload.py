@@ -306,3 +306,14 @@ class Datasheets(Case):
             self.epdwave("otp", "crc", "--panel", panel, "-d", "sim", "--trace", "t")
             sent = registers(self.read("t"))
             self.assertEqual((sent[0x46], sent[0x47]), (steps, steps))
+
+    def test_a_window_of_one_bank_or_one_gate_is_not_sent(self):
+        for size, is_sent in (("8x32", False), ("64x1", False), ("16x2", True)):
+            options = ["-w", "partial", "--pattern", "black", "--window", f"16,40,{size}"]
+            device = self.new_unit("gdew0154t8")
+            self.epdwave("bench", shipped("gdew0154t8"), *options, "-d", device, "--trace", "t")
+            self.assertEqual(0x90 in registers(self.read("t")), is_sent)
+            width, height = map(int, size.split("x"))
+            wanted = Image.new("RGB", (152, 152), WHITE)
+            wanted.paste(BLACK, (16, 40, 16 + width, 40 + height))
+            self.assert_same_picture(self.glass(), wanted)
