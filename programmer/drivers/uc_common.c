@@ -73,6 +73,7 @@ enum status uc_sense_vcom(struct session *session, uint32_t seconds, uint8_t *co
                      (uint8_t)(time << UC_SENSE_TIME_SHIFT | UC_SENSE_START)));
     TRY(driver_await_sensing(session, seconds));
     TRY(session_read(session, UC_READ_VCOM, code, 1));
+    *code &= session->chip->rails[SETTING_VCOM].field.mask; /* the bits above are undefined */
     return SESSION_SEND(session, UC_SENSE_VCOM, (uint8_t)(time << UC_SENSE_TIME_SHIFT));
 }
 
