@@ -31,10 +31,14 @@ static enum port_result diagnose(struct port *port)
                                                                       : PORT_UNPLUGGED;
 }
 
+/*
+ * Setting the mode is not known to empty the FIFOs. What a failed write left there is dropped
+ * first, or the new MPSSE could take a picture's bytes for instructions and move any pin.
+ */
 static enum port_result port_restart(struct port *port)
 {
     struct ftdi_context *ftdi = context_of(port);
-    if (ftdi_set_latency_timer(ftdi, LATENCY_MS) < 0 ||
+    if (ftdi_set_latency_timer(ftdi, LATENCY_MS) < 0 || ftdi_tcoflush(ftdi) < 0 ||
         ftdi_set_bitmode(ftdi, 0, BITMODE_RESET) < 0 ||
         ftdi_set_bitmode(ftdi, 0, BITMODE_MPSSE) < 0 || ftdi_tcioflush(ftdi) < 0)
         return diagnose(port);
