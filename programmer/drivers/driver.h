@@ -57,6 +57,9 @@ struct driver {
     /* Rails off, then deep sleep. */
     enum status (*power_down)(struct session *session);
 
+    /* After `prepare` has sensed the temperature. It may need the rails, and leaves them off. */
+    enum status (*test_supply)(struct session *session, bool *is_low);
+
     /* Fills in the findings. The status and temperature have been read. */
     enum status (*probe)(struct session *session, struct probe_report *report);
 

@@ -38,6 +38,7 @@ struct session {
     bool is_asleep;
     bool needs_reset; /* the chip is busy, or in an unknown state, and will not take commands */
     bool is_closing;
+    bool has_tested_supply;
     bool vpp_is_on;
     bool awaits_burn; /* a burn command has been sent, and not yet waited for */
     bool defers_stop; /* set by a job that looks for the first request to stop itself */

@@ -18,6 +18,7 @@ enum {
     POWER_UP = SSD_CLOCK_ON | SSD_ANALOG_ON,
     POWER_DOWN = SSD_ANALOG_OFF | SSD_CLOCK_OFF,
     SENSE_AND_LOAD = SSD_CLOCK_ON | SSD_SENSE_TEMPERATURE | SSD_LOAD_STORED | SSD_CLOCK_OFF,
+    SUPPLY_FAULTS = SSD_STATUS_VCI_LOW | SSD_STATUS_HV_NOT_READY,
 };
 
 static bool is_sleep(uint8_t command, uint8_t first_byte)
@@ -129,15 +130,28 @@ static enum status power_down(struct session *session)
 }
 
 /* The two supply flags mean nothing until their tests have run, which takes the rails. */
-static enum status probe_supplies(struct session *session, struct probe_report *report)
+static enum status read_tested_status(struct session *session, uint8_t *status)
 {
     TRY(ssd_run_sequence(session, POWER_UP));
     TRY(SESSION_SEND(session, SSD_DETECT_VCI, VCI_THRESHOLD_2V3));
     TRY(session_wait(session, SHORT_WAIT_MS, NULL));
     TRY(SESSION_SEND(session, SSD_DETECT_HV, HV_DETECT_ONCE));
     TRY(session_wait(session, SHORT_WAIT_MS, NULL));
-    TRY(session_read(session, SSD_READ_STATUS, &report->status, 1));
-    report->supply_is_low = report->status & (SSD_STATUS_VCI_LOW | SSD_STATUS_HV_NOT_READY);
+    return session_read(session, SSD_READ_STATUS, status, 1);
+}
+
+static enum status test_supply(struct session *session, bool *is_low)
+{
+    uint8_t status;
+    TRY(read_tested_status(session, &status));
+    *is_low = status & SUPPLY_FAULTS;
+    return ssd_run_sequence(session, POWER_DOWN);
+}
+
+static enum status probe_supplies(struct session *session, struct probe_report *report)
+{
+    TRY(read_tested_status(session, &report->status));
+    report->supply_is_low = report->status & SUPPLY_FAULTS;
     report_flag(report, "busy", report->status & SSD_STATUS_BUSY);
     report_flag(report, "supply_low", report->status & SSD_STATUS_VCI_LOW);
     report_flag(report, "high_voltage_ready", !(report->status & SSD_STATUS_HV_NOT_READY));
@@ -179,6 +193,7 @@ const struct driver ssd_driver = {
     .start_refresh = start_refresh,
     .refresh_includes_power = true,
     .power_down = power_down,
+    .test_supply = test_supply,
     .probe = probe,
     .read_store = ssd_read_store,
     .read_crc = ssd_read_crc,

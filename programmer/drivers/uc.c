@@ -57,6 +57,7 @@ const struct driver uc_driver = {
     .takes_window = uc_takes_window,
     .refresh_window = uc_refresh_window,
     .power_down = uc_power_down,
+    .test_supply = uc_test_supply,
     .probe = probe,
     .read_store = read_store,
     .sense_vcom = uc_sense_vcom,

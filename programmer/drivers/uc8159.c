@@ -62,6 +62,7 @@ const struct driver uc8159_driver = {
     .send_frame = send_frame,
     .start_refresh = uc_start_refresh,
     .power_down = uc_power_down,
+    .test_supply = uc_test_supply,
     .probe = probe,
     .read_store = read_store,
     .sense_vcom = uc_sense_vcom,

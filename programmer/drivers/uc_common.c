@@ -83,17 +83,23 @@ enum status uc_power_down(struct session *session)
     return SESSION_SEND(session, UC_SLEEP, session->chip->sleep_code);
 }
 
-enum status uc_probe(struct session *session, struct probe_report *report, size_t revision_bytes)
+enum status uc_test_supply(struct session *session, bool *is_low)
 {
     uint8_t supply;
-    uint8_t revision[2];
     TRY(session_run(session, UC_READ_LOW_POWER));
     TRY(session_read_more(session, &supply, 1));
+    *is_low = !(supply & UC_SUPPLY_NORMAL);
+    return ST_OK;
+}
+
+enum status uc_probe(struct session *session, struct probe_report *report, size_t revision_bytes)
+{
+    uint8_t revision[2];
+    TRY(uc_test_supply(session, &report->supply_is_low));
     TRY(session_read(session, UC_READ_REVISION, revision, revision_bytes));
 
-    report->supply_is_low = !(supply & UC_SUPPLY_NORMAL);
     report_flag(report, "busy", !(report->status & UC_STATUS_IDLE));
-    report_flag(report, "supply_low", !(supply & UC_SUPPLY_NORMAL));
+    report_flag(report, "supply_low", report->supply_is_low);
     report_flag(report, "power_on", report->status & UC_STATUS_POWER_ON);
     report_flag(report, "power_off", report->status & UC_STATUS_POWER_OFF);
     report_flag(report, "frame_received", report->status & UC_STATUS_DATA_COMPLETE);

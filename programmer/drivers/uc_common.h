@@ -18,6 +18,7 @@ enum status uc_start_refresh(struct session *session, const struct waveform *wav
                              enum table_origin origin);
 enum status uc_sense_vcom(struct session *session, uint32_t seconds, uint8_t *code);
 enum status uc_power_down(struct session *session);
+enum status uc_test_supply(struct session *session, bool *is_low);
 enum status uc_probe(struct session *session, struct probe_report *report, size_t revision_bytes);
 
 #endif

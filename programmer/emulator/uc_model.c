@@ -123,12 +123,11 @@ static void switch_rails(struct controller *c, bool on)
     c->is_measuring = false;
 }
 
-static void sense_temperature(struct controller *c)
+static void measure(struct controller *c, const char *quantity)
 {
     if (!is_uc8159(c) && !c->unit->rails_on && !c->is_measuring)
-        unit_violation(c->unit, VIOLATION_PRECONDITION,
-                       "the temperature was read before 04h or 05h");
-    controller_stay_busy(c, STAND_IN_BUSY_NS);
+        unit_violation(c->unit, VIOLATION_PRECONDITION, "the %s was read before 04h or 05h",
+                       quantity);
 }
 
 static void on_command(struct controller *c, uint8_t opcode)
@@ -149,7 +148,11 @@ static void on_command(struct controller *c, uint8_t opcode)
         refresh(c, uc_active_area(c), false);
         break;
     case UC_READ_TEMPERATURE:
-        sense_temperature(c);
+        measure(c, "temperature");
+        controller_stay_busy(c, STAND_IN_BUSY_NS);
+        break;
+    case UC_READ_LOW_POWER:
+        measure(c, "supply");
         break;
     case UC_WINDOW_IN:
     case UC_WINDOW_OUT:

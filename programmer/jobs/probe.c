@@ -31,5 +31,6 @@ enum status job_probe(struct session *session, struct probe_report *report)
     *report = (struct probe_report){0};
     TRY(wake_and_read_status(session, &report->status));
     TRY(session->driver->prepare(session, &report->temperature_mc));
+    session->has_tested_supply = true;
     return session->driver->probe(session, report);
 }

@@ -83,6 +83,23 @@ static void note_vcom(const struct session *session, const struct compiled *comp
                  session->chip->name, vcom.text);
 }
 
+/*
+ * Only a warning: the flags trip at 2.5 V (UC) and 2.3 V (SSD), and the chips work down to 2.3 V or
+ * less. Only once, since an SSD's test costs its rails a cycle.
+ */
+static enum status test_supply(struct session *session)
+{
+    bool is_low = false;
+    if (!session->has_tested_supply)
+        TRY(session->driver->test_supply(session, &is_low));
+    session->has_tested_supply = true;
+    if (is_low)
+        diag_add(session->diags, SEVERITY_WARNING, NOWHERE,
+                 "the chip reports a low supply, so the rails may fall short of the waveform's; "
+                 "check the panel's supply and its booster circuit");
+    return ST_OK;
+}
+
 /* The value in RAM for each pixel. The caller frees them. */
 static uint8_t *code_pixels(const struct session *session, const struct upload_request *request,
                             struct upload_report *report)
@@ -189,6 +206,9 @@ enum status job_upload(struct session *session, const struct upload_request *req
     if (request->origin == FROM_REGISTERS || !session->chip->stores_vcom)
         note_vcom(session, report->compiled);
     TRY(session->driver->load(session, report->compiled, request->origin));
+    /* Otherwise nothing has shown that the panel can be read. */
+    if (report->temperature_origin == TEMPERATURE_SENSED)
+        TRY(test_supply(session));
 
     uint8_t *pixels = code_pixels(session, request, report);
     const enum status status =

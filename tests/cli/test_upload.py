@@ -160,6 +160,15 @@ class Faults(Case):
         self.upload(SSD_PANEL, "dead-sda", "-t", "22C", status=0)
         self.assert_left_safe()
 
+    def test_a_low_supply_is_warned_of_once(self):
+        for panel in (SSD_PANEL, "htew027w3", "uc8159-5in83"):
+            self.assertIn("low supply", self.upload(panel, "low-supply", status=0))
+            self.assert_left_safe()
+            done = self.epdwave("bench", shipped(panel), "-d", "sim:unit.sim")
+            self.assertEqual(done.stderr.count("low supply"), 1)
+            done = self.epdwave("upload", shipped(panel), "-d", "sim")
+            self.assertNotIn("low supply", done.stderr)
+
     def test_unplugging_warns_that_the_rails_may_be_on(self):
         messages = self.upload("gdew0154t8", "unplugged")
         self.assertIn("was unplugged", messages)
