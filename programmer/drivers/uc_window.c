@@ -4,8 +4,8 @@
 enum { MAX_ADDRESSED_WINDOW_GATES = 256 };
 
 /*
- * PT_SCAN, as GxEPD2 sends it. The UC8151d's datasheet has it scan all gates, which keeps the frame
- * time; the UC8151c's says only those outside the window.
+ * PT_SCAN's default. The UC8151d's datasheet has it scan all gates, which keeps the frame time; the
+ * UC8151c's says only those outside the window.
  */
 enum { SCAN_ALL_GATES = 0x01 };
 
