@@ -24,7 +24,7 @@ void bus_start(struct bus *bus, struct unit *unit, uint8_t *pixel_rows)
 /* Whether the next bit is the chip's to drive. */
 static bool chip_has_sda(const struct bus *bus)
 {
-    if (is_high(bus, SIGNAL_CS) || !controller_is_answering(&bus->controller))
+    if (!bus->is_selected || !controller_is_answering(&bus->controller))
         return false;
     return wiring_of(bus)->is_three_wire ? bus->bits > 0 && bus->word_is_data
                                          : is_high(bus, SIGNAL_DC);
@@ -147,16 +147,10 @@ static void change_select(struct bus *bus, int64_t now_ns)
     bus->has_answer = bus->was_read = false;
 }
 
-void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
+/* Returns whether the panel is selected. */
+static bool change_lines(struct bus *bus, int64_t now_ns, pin_set changed)
 {
     const pin_set *pins = wiring_of(bus)->pins;
-    levels |= (pin_set)~outputs;
-    const pin_set changed = levels ^ bus->levels;
-    bus->levels = levels;
-    bus->outputs = outputs;
-    bus->controller.now_ns = now_ns;
-    bus->holds_answer &= (levels & MPSSE_SCK) != 0;
-
     if (changed & pins[SIGNAL_RESET])
         controller_set_reset_pin(&bus->controller, !is_high(bus, SIGNAL_RESET));
     if (changed & pins[SIGNAL_VPP])
@@ -165,16 +159,32 @@ void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
         bus->flash_bits = 0;
         flash_deselect(&bus->flash, &bus->controller);
     }
-    if ((changed & levels & MPSSE_SCK) && flash_is_selected(bus))
-        clock_flash(bus);
     if (changed & pins[SIGNAL_CS])
         change_select(bus, now_ns);
-    if (is_high(bus, SIGNAL_CS))
+    return !is_high(bus, SIGNAL_CS);
+}
+
+void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
+{
+    levels |= (pin_set)~outputs;
+    const pin_set changed = levels ^ bus->levels;
+    const bool clock_rose = changed & levels & MPSSE_SCK;
+    bus->levels = levels;
+    bus->outputs = outputs;
+    bus->controller.now_ns = now_ns;
+    bus->holds_answer &= (levels & MPSSE_SCK) != 0;
+
+    /* Nearly every edge is the clock's or the data's. */
+    if (changed & ~(MPSSE_SCK | MPSSE_DATA_OUT))
+        bus->is_selected = change_lines(bus, now_ns, changed);
+    if (clock_rose && flash_is_selected(bus))
+        clock_flash(bus);
+    if (!bus->is_selected)
         return;
     if (changed & MPSSE_DATA_OUT)
         timing_data(&bus->timing, now_ns);
     if (changed & MPSSE_SCK)
-        timing_clock(&bus->timing, now_ns, levels & MPSSE_SCK);
-    if (changed & levels & MPSSE_SCK)
+        timing_clock(&bus->timing, now_ns, clock_rose);
+    if (clock_rose)
         clock_in(bus);
 }

@@ -10,6 +10,7 @@ struct bus {
     struct controller controller;
     struct timing_check timing;
     pin_set levels, outputs; /* a pin that nothing drives pulls high */
+    bool is_selected;
 
     unsigned bits; /* of the current word; in 3-wire mode the first is D/C */
     uint8_t shifted, answer;

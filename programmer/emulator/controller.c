@@ -171,11 +171,6 @@ void controller_take_data(struct controller *c, uint8_t byte)
     }
 }
 
-bool controller_is_answering(const struct controller *c)
-{
-    return c->command && (c->command->flags & COMMAND_READS);
-}
-
 uint8_t controller_answer(struct controller *c)
 {
     if (!controller_is_busy(c))
@@ -186,23 +181,11 @@ uint8_t controller_answer(struct controller *c)
     return c->model->on_read(c, c->command->opcode, c->bytes_read++);
 }
 
-uint8_t register_byte(const struct controller *c, uint8_t command, size_t index)
-{
-    return index < MAX_TABLE_BYTES ? c->unit->registers[command].bytes[index] : 0;
-}
-
 void register_set(struct controller *c, uint8_t command, const uint8_t *bytes, size_t length)
 {
     struct table *table = &c->unit->registers[command];
     table->length = (uint16_t)length;
     memcpy(table->bytes, bytes, length);
-}
-
-uint8_t ram_pixel(const struct controller *c, size_t plane, size_t x, size_t y)
-{
-    const unsigned bits = c->model->pixel_bits;
-    const uint8_t byte = c->unit->ram[plane][y * c->unit->ram_stride + x * bits / 8];
-    return (uint8_t)(byte >> (8 - bits - x * bits % 8) & (BIT(bits) - 1));
 }
 
 void controller_register_tables(const struct controller *c, struct table_set *out)

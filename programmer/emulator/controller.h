@@ -69,9 +69,13 @@ void controller_start(struct controller *c, struct unit *unit);
 void controller_set_reset_pin(struct controller *c, bool is_low);
 void controller_take_command(struct controller *c, uint8_t opcode);
 void controller_take_data(struct controller *c, uint8_t byte);
-bool controller_is_answering(const struct controller *c);
 uint8_t controller_answer(struct controller *c);
 bool controller_busy_pin(const struct controller *c);
+
+static inline bool controller_is_answering(const struct controller *c)
+{
+    return c->command && (c->command->flags & COMMAND_READS);
+}
 
 /* Lets the work in hand run to its end, as it would once the host has gone. */
 void controller_finish(struct controller *c);
@@ -85,13 +89,25 @@ void controller_work(struct controller *c, int64_t duration_ns);
 void controller_sleep(struct controller *c);
 
 /* Bytes that were never written read as 0. */
-uint8_t register_byte(const struct controller *c, uint8_t command, size_t index);
+static inline uint8_t register_byte(const struct controller *c, uint8_t command, size_t index)
+{
+    return index < MAX_TABLE_BYTES ? c->unit->registers[command].bytes[index] : 0;
+}
+
 void register_set(struct controller *c, uint8_t command, const uint8_t *bytes, size_t length);
 #define REGISTER_SET(c, command, ...)                                                              \
     register_set(c, command, (const uint8_t[]){__VA_ARGS__}, sizeof((const uint8_t[]){__VA_ARGS__}))
 
-/* The value of one pixel in a RAM plane. */
-uint8_t ram_pixel(const struct controller *c, size_t plane, size_t x, size_t y);
+static inline const uint8_t *ram_line(const struct controller *c, size_t plane, size_t y)
+{
+    return &c->unit->ram[plane][y * c->unit->ram_stride];
+}
+
+/* The value of one pixel, where each has `bits` and the first is at the top of its byte. */
+static inline uint8_t line_pixel(const uint8_t *line, size_t x, unsigned bits)
+{
+    return (uint8_t)(line[x * bits / 8] >> (8 - bits - x * bits % 8) & (BIT(bits) - 1));
+}
 
 /* The tables and settings now in the registers. */
 void controller_register_tables(const struct controller *c, struct table_set *out);

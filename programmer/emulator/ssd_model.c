@@ -3,6 +3,8 @@
 #include "programmer/emulator/ssd_ram.h"
 #include "programmer/emulator/store.h"
 
+#include <string.h>
+
 enum {
     SCAN_REVERSED = 0x01, /* in the third byte of 0x01 */
     RAM_AS_ZERO = 0x4,    /* in each nibble of 0x21 */
@@ -90,10 +92,28 @@ static void compute_crc(struct controller *c)
     controller_stay_busy(c, STAND_IN_BUSY_NS);
 }
 
-static uint8_t displayed_bit(const struct controller *c, size_t plane, size_t x, size_t y)
+static unsigned displayed_bit(const struct controller *c, size_t plane, unsigned bit)
 {
     const unsigned option = register_byte(c, SSD_RAM_OPTIONS, 0) >> 4 * plane;
-    return option & RAM_AS_ZERO ? 0 : ram_pixel(c, plane, x, y) ^ ((option & RAM_INVERTED) != 0);
+    return option & RAM_AS_ZERO ? 0 : bit ^ ((option & RAM_INVERTED) != 0);
+}
+
+static uint8_t row_for_bits(const struct controller *c, unsigned red, unsigned bw)
+{
+    const unsigned pixel =
+        displayed_bit(c, SSD_RED_PLANE, red) << 1 | displayed_bit(c, SSD_BW_PLANE, bw);
+    return c->player->format->pixel_row((struct pixel_coding){0}, (uint8_t)pixel);
+}
+
+static void choose_line(const struct controller *c, size_t y, uint8_t *out)
+{
+    const uint8_t rows[2][2] = {{row_for_bits(c, 0, 0), row_for_bits(c, 0, 1)},
+                                {row_for_bits(c, 1, 0), row_for_bits(c, 1, 1)}};
+    const uint8_t *red = ram_line(c, SSD_RED_PLANE, y);
+    const uint8_t *bw = ram_line(c, SSD_BW_PLANE, y);
+    const size_t width = c->unit->panel->width;
+    for (size_t x = 0; x < width; x++)
+        out[x] = rows[line_pixel(red, x, 1)][line_pixel(bw, x, 1)];
 }
 
 static void choose_rows(struct controller *c)
@@ -107,16 +127,9 @@ static void choose_rows(struct controller *c)
         unit_violation(c->unit, VIOLATION_COMMAND, "%zu gates are set, but the %s has %zu", asked,
                        c->chip->name, gates);
 
-    uint8_t *row = c->pixel_rows;
-    for (size_t gate = 0; gate < panel->height; gate++) {
-        const size_t y = is_reversed ? gates - 1 - gate : gate;
-        for (size_t x = 0; x < panel->width; x++)
-            *row++ = gate >= gates ? NOT_DRIVEN
-                                   : c->player->format->pixel_row(
-                                         (struct pixel_coding){0},
-                                         (uint8_t)(displayed_bit(c, SSD_RED_PLANE, x, y) << 1 |
-                                                   displayed_bit(c, SSD_BW_PLANE, x, y)));
-    }
+    memset(c->pixel_rows, NOT_DRIVEN, unit_pixels(c->unit));
+    for (size_t gate = 0; gate < MIN(panel->height, gates); gate++)
+        choose_line(c, is_reversed ? gates - 1 - gate : gate, &c->pixel_rows[gate * panel->width]);
 }
 
 static void display(struct controller *c, bool is_mode_2)

@@ -79,10 +79,10 @@ static bool contains(struct area area, size_t x, size_t y)
 static uint8_t row_at(const struct controller *c, size_t x, size_t y, struct pixel_coding coding,
                       bool only_changes)
 {
-    const uint8_t first = ram_pixel(c, 0, x, y);
+    const uint8_t first = line_pixel(ram_line(c, 0, y), x, c->model->pixel_bits);
     if (c->model->pixel_bits > 1)
         return c->chip->format->pixel_row(coding, first);
-    const uint8_t second = ram_pixel(c, 1, x, y);
+    const uint8_t second = line_pixel(ram_line(c, 1, y), x, 1);
     if (only_changes && first == second)
         return NOT_DRIVEN;
     return c->chip->format->pixel_row(coding, (uint8_t)(second << 1 | first));
