@@ -147,8 +147,7 @@ static void change_select(struct bus *bus, int64_t now_ns)
     bus->has_answer = bus->was_read = false;
 }
 
-/* Returns whether the panel is selected. */
-static bool change_lines(struct bus *bus, int64_t now_ns, pin_set changed)
+static void change_lines(struct bus *bus, int64_t now_ns, pin_set changed)
 {
     const pin_set *pins = wiring_of(bus)->pins;
     if (changed & pins[SIGNAL_RESET])
@@ -161,7 +160,7 @@ static bool change_lines(struct bus *bus, int64_t now_ns, pin_set changed)
     }
     if (changed & pins[SIGNAL_CS])
         change_select(bus, now_ns);
-    return !is_high(bus, SIGNAL_CS);
+    bus->is_selected = !is_high(bus, SIGNAL_CS);
 }
 
 void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
@@ -174,9 +173,7 @@ void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
     bus->controller.now_ns = now_ns;
     bus->holds_answer &= (levels & MPSSE_SCK) != 0;
 
-    /* Nearly every edge is the clock's or the data's. */
-    if (changed & ~(MPSSE_SCK | MPSSE_DATA_OUT))
-        bus->is_selected = change_lines(bus, now_ns, changed);
+    change_lines(bus, now_ns, changed);
     if (clock_rose && flash_is_selected(bus))
         clock_flash(bus);
     if (!bus->is_selected)
@@ -187,4 +184,32 @@ void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
         timing_clock(&bus->timing, now_ns, clock_rose);
     if (clock_rose)
         clock_in(bus);
+}
+
+/* A whole data byte, on four wires, to a controller that is listening and to nothing else. */
+static bool awaits_plain_byte(const struct bus *bus)
+{
+    return bus->is_selected && bus->bits == 0 && (bus->outputs & MPSSE_DATA_OUT) &&
+           (bus->outputs & MPSSE_SCK) && !wiring_of(bus)->is_three_wire &&
+           is_high(bus, SIGNAL_DC) && !is_asserted(bus, SIGNAL_FLASH) &&
+           !controller_is_answering(&bus->controller);
+}
+
+bool bus_write_byte(struct bus *bus, int64_t now_ns, int64_t half_ns, uint8_t byte)
+{
+    if (!awaits_plain_byte(bus))
+        return false;
+    for (int bit = 7; bit >= 0; bit--, now_ns += 2 * half_ns) {
+        if ((byte >> bit & 1) != ((bus->levels & MPSSE_DATA_OUT) != 0)) {
+            bus->levels ^= MPSSE_DATA_OUT;
+            timing_data(&bus->timing, now_ns);
+        }
+        timing_clock(&bus->timing, now_ns + half_ns, true);
+        timing_clock(&bus->timing, now_ns + 2 * half_ns, false);
+    }
+    bus->controller.now_ns = now_ns - half_ns;
+    bus->word_is_data = true;
+    bus->shifted = byte;
+    end_word(bus);
+    return true;
 }

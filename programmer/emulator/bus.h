@@ -27,6 +27,12 @@ struct bus {
 void bus_start(struct bus *bus, struct unit *unit, uint8_t *pixel_rows);
 void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs);
 
+/*
+ * The edges of one byte in mode 0, from a low clock, with the effect of a `bus_drive` for each and
+ * in a fraction of the time. Returns false, having done nothing, unless the byte is plain data.
+ */
+bool bus_write_byte(struct bus *bus, int64_t now_ns, int64_t half_ns, uint8_t byte);
+
 /* SDA as the adapter's data-in pin sees it. */
 bool bus_read_sda(struct bus *bus, int64_t now_ns);
 pin_set bus_read_pins(struct bus *bus, int64_t now_ns);

@@ -8,6 +8,11 @@ static void on_drive(void *context, int64_t now_ns, pin_set levels, pin_set outp
     bus_drive(&((struct emulator *)context)->bus, now_ns, levels, outputs);
 }
 
+static bool on_write_byte(void *context, int64_t now_ns, int64_t half_ns, uint8_t byte)
+{
+    return bus_write_byte(&((struct emulator *)context)->bus, now_ns, half_ns, byte);
+}
+
 static uint8_t on_read_pins(void *context, int64_t now_ns, pin_set half)
 {
     const pin_set levels = bus_read_pins(&((struct emulator *)context)->bus, now_ns);
@@ -26,7 +31,8 @@ static void on_answer(void *context, uint8_t byte)
 
 enum status emulator_start(struct emulator *emulator, struct unit *unit, struct diags *diags)
 {
-    static const struct mpsse_pins pins = {on_drive, on_read_pins, on_read_bit, on_answer};
+    static const struct mpsse_pins pins = {on_drive, on_read_pins, on_read_bit, on_answer,
+                                           on_write_byte};
     uint8_t *pixel_rows = malloc(unit_pixels(unit));
     if (!pixel_rows)
         return FAIL_NO_MEMORY(diags);

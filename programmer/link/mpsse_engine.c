@@ -62,16 +62,16 @@ static bool shift_bit(struct mpsse_engine *engine, uint8_t flags, bool bit, int6
     return sampled;
 }
 
-/* The same for a write in mode 0, which is nearly all that is sent. */
-static void write_bits(struct mpsse_engine *engine, uint8_t out, unsigned count, int64_t half_ns)
+/* Returns whether the pins took the byte's edges in one call. */
+static bool write_at_once(struct mpsse_engine *engine, uint8_t byte, int64_t half_ns)
 {
-    for (unsigned i = 0; i < count; i++) {
-        set_level(engine, MPSSE_DATA_OUT, out >> (7 - i) & 1);
-        engine->now_ns += half_ns;
-        set_level(engine, MPSSE_SCK, true);
-        engine->now_ns += half_ns;
-        set_level(engine, MPSSE_SCK, false);
-    }
+    if (!engine->pins->write_byte || (engine->levels & MPSSE_SCK) || engine->is_three_phase ||
+        !engine->pins->write_byte(engine->context, engine->now_ns, half_ns, byte))
+        return false;
+    engine->levels =
+        (pin_set)(byte & 1 ? engine->levels | MPSSE_DATA_OUT : engine->levels & ~MPSSE_DATA_OUT);
+    engine->now_ns += 8 * (2 * half_ns);
+    return true;
 }
 
 static void shift(struct mpsse_engine *engine, uint8_t flags, uint8_t out, unsigned count)
@@ -79,10 +79,8 @@ static void shift(struct mpsse_engine *engine, uint8_t flags, uint8_t out, unsig
     const int64_t top_hz = engine->base_is_12_mhz ? MPSSE_TOP_HZ / 5 : MPSSE_TOP_HZ;
     const int64_t half_ns = ((engine->divisor + 1) * NS_PER_S + top_hz) / (2 * top_hz);
     const bool lsb_first = flags & SHIFT_LSB_FIRST;
-    if (flags == OP_WRITE_BYTES && !(engine->levels & MPSSE_SCK) && !engine->is_three_phase) {
-        write_bits(engine, out, count, half_ns);
+    if (flags == OP_WRITE_BYTES && write_at_once(engine, out, half_ns))
         return;
-    }
     unsigned in = 0;
     for (unsigned i = 0; i < count; i++) {
         const unsigned bit = shift_bit(engine, flags, out >> (lsb_first ? i : 7 - i) & 1, half_ns);

@@ -10,6 +10,8 @@ struct mpsse_pins {
     uint8_t (*read_pins)(void *context, int64_t now_ns, pin_set half);
     bool (*read_bit)(void *context, int64_t now_ns); /* just before the sampling edge */
     void (*answer)(void *context, uint8_t byte);
+    /* Optional: all the edges of a byte written in mode 0. If it declines, each goes to `drive`. */
+    bool (*write_byte)(void *context, int64_t now_ns, int64_t half_ns, uint8_t byte);
 };
 
 struct mpsse_engine {

@@ -77,6 +77,22 @@ static void a_legal_write_passes_and_each_broken_limit_is_seen(void **state)
         assert_contains(violations_of("waveshare-2in13-v4", cases[i][0]), cases[i][1]);
 }
 
+/* 13h shifts bits, so it goes edge by edge where 11h may take the byte at once. */
+static void a_data_byte_is_the_same_whole_as_bit_by_bit(void **state)
+{
+    static const char *const ways[] = {"11 00 00 A5", "13 07 A5"};
+    for (size_t i = 0; i < COUNT_OF(ways); i++) {
+        start("waveshare-2in13-v4");
+        feed(AT_10_MHZ SELECT "11 00 00 2C 80 D0 DB 86 01 00");
+        const int64_t start_ns = emulator_now_ns(&emulator);
+        feed(ways[i]);
+        assert_int_equal(emulator_now_ns(&emulator) - start_ns, 16 * 33);
+        feed(DESELECT);
+        assert_int_equal(unit->registers[0x2C].bytes[0], 0xA5);
+        assert_contains(stop(), "data hold time of 33 ns");
+    }
+}
+
 static void a_read_needs_sda_released(void **state)
 {
     start("waveshare-2in13-v4");
@@ -140,6 +156,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_legal_write_passes_and_each_broken_limit_is_seen),
+        cmocka_unit_test(a_data_byte_is_the_same_whole_as_bit_by_bit),
         cmocka_unit_test(a_read_needs_sda_released),
         cmocka_unit_test(an_answer_lasts_until_the_falling_edge),
         cmocka_unit_test(only_the_il91874_needs_cs_between_bytes),
