@@ -12,21 +12,22 @@
 #define SSD_VSH2(...) {{SSD_SOURCE_VOLTAGE, 1, 0xFF}, 0xA8, {__VA_ARGS__}}
 #define SSD_VCOM_TO(last_code) {{SSD_VCOM, 0, 0xFF}, 0x00, {{0x08, last_code, 4, -200, -100}}}
 
-#define SSD1680_SETTINGS_WITH(vsh, vsh2)                                                           \
+/* The arguments are the rails VSH and VSH2. */
+#define SSD1680_SETTINGS_WITH(...)                                                                 \
     .settings_registers = {{SSD_END_OPTION, 1, {0}}, {SSD_GATE_VOLTAGE, 1, {0}},                   \
                            {SSD_SOURCE_VOLTAGE, 3, {0}}, {SSD_VCOM, 1, {0}}},                      \
     .rails = {                                                                                     \
         [SETTING_VGH]  = {{SSD_GATE_VOLTAGE, 0, 0xFF}, 0x00,                                       \
                           {{0x03, 0x17, 1, 10000, 500}, SSD_VGH_AT_RESET}},                        \
-        [SETTING_VSH]  = vsh,                                                                      \
-        [SETTING_VSH2] = vsh2,                                                                     \
+        __VA_ARGS__,                                                                               \
         [SETTING_VSL]  = {{SSD_SOURCE_VOLTAGE, 2, 0xFF}, 0x32, {{0x0A, 0x3A, 2, -5000, -500}}},    \
         [SETTING_VCOM] = SSD_VCOM_TO(0x78),                                                        \
     },                                                                                             \
     .vsh2_may_equal_vsh = true,                                                                    \
     .ending = {{SSD_END_OPTION, 0, 0xFF}, 0x02, {[ENDING_NORMAL] = 0x22, [ENDING_HOLD] = 0x07}}
-#define SSD1680_SETTINGS SSD1680_SETTINGS_WITH(SSD_VSH(SSD_VSH_COARSE, SSD_VSH_FINE),              \
-                                               SSD_VSH2(SSD_VSH_COARSE, SSD_VSH_FINE))
+#define SSD1680_SETTINGS                                                                           \
+    SSD1680_SETTINGS_WITH([SETTING_VSH]  = SSD_VSH(SSD_VSH_COARSE, SSD_VSH_FINE),                  \
+                          [SETTING_VSH2] = SSD_VSH2(SSD_VSH_COARSE, SSD_VSH_FINE))
 
 #define LINE_TIMED_REGISTERS(source_bytes)                                                         \
     .settings_registers = {{SSD_GATE_VOLTAGE, 1, {0}}, {SSD_SOURCE_VOLTAGE, source_bytes, {0}},    \
@@ -233,8 +234,8 @@ static const struct chip ssd1681 = {
 #define SSD1683_VSH_FINE   {0x8E, 0xCC, 1, 2400, 100}
 #define SSD1683                                                                                    \
     .name = "ssd1683", .datasheet = "SSD1683 rev 1.0", .sources = 400, .gates = 300,               \
-    SSD1680_SETTINGS_WITH(SSD_VSH(SSD1683_VSH_COARSE),                                             \
-                          SSD_VSH2(SSD1683_VSH_COARSE, SSD1683_VSH_FINE)),                         \
+    SSD1680_SETTINGS_WITH([SETTING_VSH]  = SSD_VSH(SSD1683_VSH_COARSE),                            \
+                          [SETTING_VSH2] = SSD_VSH2(SSD1683_VSH_COARSE, SSD1683_VSH_FINE)),        \
     .rate = &rates_ssd1683,                                                                        \
     SSD_BUS(60, 60), .own_commands = ssd1683_commands,                                             \
     LIKE_SSD1680,                                                                                  \
