@@ -24,7 +24,7 @@ void bus_start(struct bus *bus, struct unit *unit, uint8_t *pixel_rows)
 /* Whether the next bit is the chip's to drive. */
 static bool chip_has_sda(const struct bus *bus)
 {
-    if (is_high(bus, SIGNAL_CS) || !controller_is_answering(&bus->controller))
+    if (!bus->is_selected || !controller_is_answering(&bus->controller))
         return false;
     return wiring_of(bus)->is_three_wire ? bus->bits > 0 && bus->word_is_data
                                          : is_high(bus, SIGNAL_DC);
@@ -55,8 +55,10 @@ static bool flash_is_selected(const struct bus *bus)
 
 static void clock_flash(struct bus *bus)
 {
-    uint8_t answer;
-    if ((bus->outputs & MPSSE_DATA_OUT) && flash_answer(&bus->flash, &bus->controller, &answer))
+    uint8_t answer = 0;
+    bus->holds_answer = flash_answer(&bus->flash, &bus->controller, &answer);
+    bus->held_bit = answer >> (7 - bus->flash_bits) & 1;
+    if (bus->holds_answer && (bus->outputs & MPSSE_DATA_OUT))
         unit_violation(bus->controller.unit, VIOLATION_CONTENTION,
                        "the host drove SDA during the flash's answer");
     bus->flash_shifted = (uint8_t)(bus->flash_shifted << 1 | ((bus->levels & MPSSE_DATA_OUT) != 0));
@@ -65,11 +67,14 @@ static void clock_flash(struct bus *bus)
     bus->flash_bits %= 8;
 }
 
+/* An answer moves on at the falling edge, so a host may sample on either edge. */
 bool bus_read_sda(struct bus *bus, int64_t now_ns)
 {
     bus->controller.now_ns = now_ns;
     if (unit_has_fault(bus->controller.unit, FAULT_DEAD_SDA))
         return true;
+    if (bus->holds_answer && !(bus->outputs & MPSSE_DATA_OUT))
+        return bus->held_bit;
     uint8_t byte;
     if (flash_is_selected(bus) && !(bus->outputs & MPSSE_DATA_OUT) &&
         flash_answer(&bus->flash, &bus->controller, &byte))
@@ -107,8 +112,8 @@ static void clock_in(struct bus *bus)
     struct unit *unit = bus->controller.unit;
     const bool bit = bus->levels & MPSSE_DATA_OUT;
     if (chip_has_sda(bus)) {
-        answer_bit(bus);
-        bus->was_read = true;
+        bus->held_bit = answer_bit(bus);
+        bus->holds_answer = bus->was_read = true;
         if (bus->outputs & MPSSE_DATA_OUT)
             unit_violation(
                 unit, VIOLATION_CONTENTION, "the host drove SDA during the answer to %s",
@@ -142,15 +147,9 @@ static void change_select(struct bus *bus, int64_t now_ns)
     bus->has_answer = bus->was_read = false;
 }
 
-void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
+static void change_lines(struct bus *bus, int64_t now_ns, pin_set changed)
 {
     const pin_set *pins = wiring_of(bus)->pins;
-    levels |= (pin_set)~outputs;
-    const pin_set changed = levels ^ bus->levels;
-    bus->levels = levels;
-    bus->outputs = outputs;
-    bus->controller.now_ns = now_ns;
-
     if (changed & pins[SIGNAL_RESET])
         controller_set_reset_pin(&bus->controller, !is_high(bus, SIGNAL_RESET));
     if (changed & pins[SIGNAL_VPP])
@@ -159,16 +158,58 @@ void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
         bus->flash_bits = 0;
         flash_deselect(&bus->flash, &bus->controller);
     }
-    if ((changed & levels & MPSSE_SCK) && flash_is_selected(bus))
-        clock_flash(bus);
     if (changed & pins[SIGNAL_CS])
         change_select(bus, now_ns);
-    if (is_high(bus, SIGNAL_CS))
+    bus->is_selected = !is_high(bus, SIGNAL_CS);
+}
+
+void bus_drive(struct bus *bus, int64_t now_ns, pin_set levels, pin_set outputs)
+{
+    levels |= (pin_set)~outputs;
+    const pin_set changed = levels ^ bus->levels;
+    const bool clock_rose = changed & levels & MPSSE_SCK;
+    bus->levels = levels;
+    bus->outputs = outputs;
+    bus->controller.now_ns = now_ns;
+    bus->holds_answer &= (levels & MPSSE_SCK) != 0;
+
+    change_lines(bus, now_ns, changed);
+    if (clock_rose && flash_is_selected(bus))
+        clock_flash(bus);
+    if (!bus->is_selected)
         return;
     if (changed & MPSSE_DATA_OUT)
         timing_data(&bus->timing, now_ns);
     if (changed & MPSSE_SCK)
-        timing_clock(&bus->timing, now_ns, levels & MPSSE_SCK);
-    if (changed & levels & MPSSE_SCK)
+        timing_clock(&bus->timing, now_ns, clock_rose);
+    if (clock_rose)
         clock_in(bus);
+}
+
+/* A whole data byte, on four wires, to a controller that is listening and to nothing else. */
+static bool awaits_plain_byte(const struct bus *bus)
+{
+    return bus->is_selected && bus->bits == 0 && (bus->outputs & MPSSE_DATA_OUT) &&
+           (bus->outputs & MPSSE_SCK) && !wiring_of(bus)->is_three_wire &&
+           is_high(bus, SIGNAL_DC) && !is_asserted(bus, SIGNAL_FLASH) &&
+           !controller_is_answering(&bus->controller);
+}
+
+bool bus_write_byte(struct bus *bus, int64_t now_ns, int64_t half_ns, uint8_t byte)
+{
+    if (!awaits_plain_byte(bus))
+        return false;
+    for (int bit = 7; bit >= 0; bit--, now_ns += 2 * half_ns) {
+        if ((byte >> bit & 1) != ((bus->levels & MPSSE_DATA_OUT) != 0)) {
+            bus->levels ^= MPSSE_DATA_OUT;
+            timing_data(&bus->timing, now_ns);
+        }
+        timing_clock(&bus->timing, now_ns + half_ns, true);
+        timing_clock(&bus->timing, now_ns + 2 * half_ns, false);
+    }
+    bus->controller.now_ns = now_ns - half_ns;
+    bus->word_is_data = true;
+    bus->shifted = byte;
+    end_word(bus);
+    return true;
 }
