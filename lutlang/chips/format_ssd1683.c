@@ -11,13 +11,14 @@ enum { LEVEL_SHIFT = 6, MAX_FRAMES = 63, XON_AT = 225, TABLE_BYTES = 227 };
 enum { VCOM, WW, BW, WB, BB };
 enum { RED = 1, WHITE, BLACK };
 
+/* The datasheet's names put the new colour first: in its table 6-5, LUTWB drives to white. */
 static const struct role two_colour_roles[] = {
     {"ww", MODE_BW, INK_WHITE, INK_WHITE, BIT(WW)},
-    {"bw", MODE_BW, INK_BLACK, INK_WHITE, BIT(BW)},
-    {"wb", MODE_BW, INK_WHITE, INK_BLACK, BIT(WB)},
+    {"bw", MODE_BW, INK_BLACK, INK_WHITE, BIT(WB)},
+    {"wb", MODE_BW, INK_WHITE, INK_BLACK, BIT(BW)},
     {"bb", MODE_BW, INK_BLACK, INK_BLACK, BIT(BB)},
-    {"black", MODE_BW, INK_ANY, INK_BLACK, BIT(WB) | BIT(BB)},
-    {"white", MODE_BW, INK_ANY, INK_WHITE, BIT(WW) | BIT(BW)},
+    {"black", MODE_BW, INK_ANY, INK_BLACK, BIT(BW) | BIT(BB)},
+    {"white", MODE_BW, INK_ANY, INK_WHITE, BIT(WW) | BIT(WB)},
     {"black", MODE_GRAY4, INK_ANY, INK_BLACK, BIT(BB)},
     {"gray1", MODE_GRAY4, INK_ANY, INK_GRAY1, BIT(WB)},
     {"gray2", MODE_GRAY4, INK_ANY, INK_GRAY2, BIT(BW)},

@@ -63,7 +63,7 @@ static void ssd1683_has_two_layouts(void **state)
     const struct compiled *c =
         compile_text("chip ssd1683\n waveform w { rate 62.5Hz\n drive bw xon {\n"
                      " group repeat 2 { 63f vsl scan; 0f gnd scan; repeat 3 { 1f vsh all } } } }");
-    assert_register(&c->tables, 0x32, 84, "02 BF 00 41 00 01 03");
+    assert_register(&c->tables, 0x32, 126, "02 BF 00 41 00 01 03");
     assert_register(&c->tables, 0x32, 224, "0A 02 00");
     assert_int_equal(frames_of(c), 2 * (63 + 3));
 
