@@ -68,8 +68,9 @@ struct label adapter_selector(const struct found_adapter *adapter)
 enum status adapter_report_no_permission(const struct found_adapter *adapter, struct diags *diags)
 {
     return FAIL(diags, ST_DEVICE,
-                "no permission to open the %s at /dev/bus/usb/%03u/%03u; add the udev rule from "
-                "epdwave(1), join the group plugdev, and plug the adapter in again",
+                "no permission to open the %s at /dev/bus/usb/%03u/%03u; install the udev rule "
+                "(see FILES in "
+                "epdwave(1)), join the group plugdev, and plug the adapter in again",
                 adapter->type->name, adapter->bus, adapter->address);
 }
 
