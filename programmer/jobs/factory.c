@@ -3,6 +3,7 @@
 #include "lutlang/chips/settings.h"
 #include "programmer/factory/contents.h"
 #include "programmer/jobs/burn.h"
+#include "programmer/jobs/checksum.h"
 #include "programmer/jobs/probe.h"
 #include "programmer/jobs/upload.h"
 #include "programmer/log/write.h"

@@ -1,7 +1,6 @@
 #include "programmer/jobs/store.h"
 
 #include "lutlang/chips/settings.h"
-#include "lutlang/store/recover.h"
 #include "programmer/jobs/probe.h"
 
 #include <math.h>
@@ -98,69 +97,4 @@ double stored_vcom_volts(const struct chip *chip, struct stored_vcom vcom)
     int32_t mv;
     const enum listing listing = rail_millivolts(&chip->rails[SETTING_VCOM], vcom.code, &mv);
     return vcom.is_set && listing != CODE_UNKNOWN ? mv / 1e3 : (double)NAN;
-}
-
-static enum status read_chip_crc(struct session *session, uint16_t *crc)
-{
-    TRY(wake_for_reading(session));
-    return session->driver->read_crc(session, crc);
-}
-
-enum status job_checksum(struct session *session, struct checksum *out)
-{
-    if (session->chip->backing[OPERATION_CRC].note) {
-        uint16_t first;
-        uint16_t second;
-        TRY(read_chip_crc(session, &first));
-        TRY(read_chip_crc(session, &second));
-        *out = (struct checksum){true, first, 0};
-        if (first == second)
-            return ST_OK;
-        return FAIL(session->diags, ST_DEVICE,
-                    "the CRC read as %04X and then as %04X; check the wiring", first, second);
-    }
-    struct store_state state = {0};
-    const enum status status = job_read_store(session, SCAN_NONE, NULL, &state);
-    const size_t bytes =
-        state.image.map ? MIN(state.image.map->bytes, state.dump.length) : state.dump.length;
-    *out = (struct checksum){false, host_checksum((const uint8_t *)state.dump.data, bytes), bytes};
-    store_state_free(&state);
-    return status;
-}
-
-struct label checksum_label(const struct checksum *kind, uint32_t value)
-{
-    return label_printf("0x%0*X", kind->is_from_chip ? 4 : 8, value);
-}
-
-enum status store_state_export(const struct panel *panel, const struct store_state *state,
-                               struct buffer *out, struct diags *diags)
-{
-    if (state->dump.length > 0) {
-        buffer_add(out, state->dump.data, state->dump.length);
-        return ST_OK;
-    }
-    buffer_puts(out, "# Options (0x37): ");
-    buffer_hex(out, state->options, sizeof state->options, " ");
-    buffer_puts(out, "\n# User ID (0x38): ");
-    buffer_hex(out, state->user_id, sizeof state->user_id, " ");
-    buffer_printf(out, "\n# VCOM (0x2C): %02X\n", state->vcom_code);
-    if (store_is_blank(state)) {
-        buffer_puts(out, state->scan == SCAN_NONE ? "# The tables were not read.\n"
-                                                  : "# No temperature loads a table.\n");
-        return ST_OK;
-    }
-    struct store_image image = state->image;
-    memcpy(&image.options[SSD_OPTION_VERSION_AT], &state->options[SSD_OPTION_VERSION_AT],
-           image.map->version_bytes);
-    image.options[SSD_OPTION_PING_PONG_AT] |=
-        state->options[SSD_OPTION_PING_PONG_AT] & SSD_PING_PONG;
-    const struct recovery recovery = {.image = &image,
-                                      .panel = panel,
-                                      .origin = "a unit's OTP",
-                                      .mode = image_likely_mode(&image, panel),
-                                      .has_options = true,
-                                      .tables_only = true,
-                                      .waives_errors = true};
-    return store_recover(&recovery, out, diags);
 }

@@ -31,19 +31,4 @@ struct stored_vcom store_vcom(const struct chip *chip, const struct store_state 
 /* NAN if it is blank, or its code has no known voltage. */
 double stored_vcom_volts(const struct chip *chip, struct stored_vcom vcom);
 
-struct checksum {
-    bool is_from_chip; /* 16 bits by an unpublished algorithm; otherwise the host's CRC-32 */
-    uint32_t value;
-    size_t bytes; /* that a host checksum covers */
-};
-
-enum status job_checksum(struct session *session, struct checksum *out);
-
-/* A value in as many digits as this kind has. */
-struct label checksum_label(const struct checksum *kind, uint32_t value);
-
-/* Writes a dump as it is; for an SSD, a source with the tables that could be read. */
-enum status store_state_export(const struct panel *panel, const struct store_state *state,
-                               struct buffer *out, struct diags *diags);
-
 #endif

@@ -1,6 +1,7 @@
 #include "tools/programmer/backup.h"
 
 #include "lutlang/base/file.h"
+#include "programmer/jobs/store_export.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-/* `otp read` and `otp crc`. */
+#include "programmer/jobs/store_export.h"
 #include "tools/output.h"
 #include "tools/programmer/device.h"
 #include "tools/programmer/vcom_options.h"
@@ -9,7 +9,6 @@ struct reading {
     struct device device;
     struct store_state state;
     struct buffer contents;
-    struct checksum checksum;
 };
 
 static enum status read_job(struct session *session, void *state)
@@ -90,83 +89,14 @@ static enum status read_store(struct run *run, struct reading *reading)
     return output_beside_report(run, &reading->contents, reading->state.dump.length > 0);
 }
 
-static enum status checksum_job(struct session *session, void *checksum)
-{
-    return job_checksum(session, checksum);
-}
-
-static enum status read_expected(struct run *run, uint32_t *expected)
-{
-    const char *text = run_option(run, OPTION_EXPECT);
-    if (!text || parse_hex_number(text, expected))
-        return ST_OK;
-    return FAIL(&run->diags, ST_INPUT,
-                "--expect takes a hexadecimal number such as 0x1A2B, not '%s'", text);
-}
-
-static void report_checksum(struct run *run, const struct reading *reading, uint32_t expected)
-{
-    const struct checksum *checksum = &reading->checksum;
-    const struct label value = checksum_label(checksum, checksum->value);
-    if (run_option(run, OPTION_JSON)) {
-        struct json_writer json;
-        cJSON *root = json_begin(&json, REPORT_SCHEMA_VERSION);
-        device_report_json(&reading->device, &json);
-        json_put_string(&json, root, "crc", value.text);
-        json_put_string(&json, root, "kind", checksum->is_from_chip ? "chip" : "host-crc32");
-        if (run_option(run, OPTION_EXPECT))
-            json_put_bool(&json, root, "matches", checksum->value == expected);
-        json_end(&json, &run->output);
-        return;
-    }
-    device_report(run, &reading->device);
-    if (!checksum->is_from_chip)
-        output_field(run, "host checksum",
-                     "%s, CRC-32 of the %zu bytes read back; the chip has no CRC command",
-                     value.text, checksum->bytes);
-    else
-        output_field(run, "crc", "%s, %s", value.text,
-                     reading->device.is_emulated
-                         ? "by the emulator's stand-in for an unpublished algorithm"
-                         : "by the chip's unpublished algorithm");
-}
-
-static enum status read_checksum(struct run *run, struct reading *reading)
-{
-    const struct checksum *checksum = &reading->checksum;
-    const struct panel *panel;
-    uint32_t expected = 0;
-    TRY(read_expected(run, &expected));
-    TRY(device_prepare(run, &reading->device));
-    TRY(device_panel(run, &reading->device, &panel));
-    TRY(device_run(run, &reading->device, panel, checksum_job, &reading->checksum));
-    report_checksum(run, reading, expected);
-    if (run_option(run, OPTION_EXPECT) && checksum->value != expected)
-        return FAIL(&run->diags, ST_FAILED, "the unit gives %s, and %s was expected",
-                    checksum_label(checksum, checksum->value).text,
-                    checksum_label(checksum, expected).text);
-    return ST_OK;
-}
-
-static enum status with_reading(struct run *run,
-                                enum status (*work)(struct run *, struct reading *))
+static enum status run_read(struct run *run)
 {
     struct reading reading = {.device.claim_fd = -1};
-    const enum status status = work(run, &reading);
+    const enum status status = read_store(run, &reading);
     buffer_free(&reading.contents);
     store_state_free(&reading.state);
     device_free(&reading.device);
     return status;
-}
-
-static enum status run_read(struct run *run)
-{
-    return with_reading(run, read_store);
-}
-
-static enum status run_crc(struct run *run)
-{
-    return with_reading(run, read_checksum);
 }
 
 const struct subcommand otp_read_command = {
@@ -176,13 +106,4 @@ const struct subcommand otp_read_command = {
     .example = "--panel htew027c44 -o dump.bin",
     .options = OPTIONS(OPTION_PANEL, OPTION_OUTPUT, DEVICE_OPTIONS, OPTION_JSON),
     .run = run_read,
-};
-
-const struct subcommand otp_crc_command = {
-    .name = "otp crc",
-    .operands = "",
-    .summary = "Read the store's CRC, and compare it with a golden unit's",
-    .example = "--panel waveshare-2in13-v4 --expect 0x1A2B",
-    .options = OPTIONS(OPTION_PANEL, OPTION_EXPECT, DEVICE_OPTIONS, OPTION_JSON),
-    .run = run_crc,
 };
