@@ -121,6 +121,7 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(call objects,tests/support,*.c) $(LIB
 
 DEMO := $(BUILD)/demo
 demo: $(PROGRAM)
+	$(if $(WITH_PROGRAMMER),,$(error the demo needs the emulator, which PROGRAMMER=0 leaves out))
 	@mkdir -p $(DEMO)
 	$(PROGRAM) compile waveforms/htew027c44.lut -o $(DEMO)/tables.h
 	$(PROGRAM) sim new $(DEMO)/unit.sim --panel htew027c44

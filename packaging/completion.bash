@@ -2,7 +2,7 @@
 
 # The first word of each line that `list` prints for one of its topics.
 _epdwave_list() {
-    "$program" list "$1" 2>/dev/null | sed -n 's/^\([^ ,:]\{1,\}\).*/\1/p'
+    "$program" list "$1" 2>/dev/null | sed -n 's/^\([a-z][^ ,:]*\).*/\1/p'
 }
 
 # The waveforms of the sources that are on the command line already.
@@ -24,7 +24,7 @@ _epdwave_values() {
     -d | --device) printf '%s\n' ftdi sim ;;
     *)
         # An option whose help lists its choices: "4-wire (default) or 3-wire".
-        sed -n "s/ (default[^)]*)//; s/^ .*${1}[ ,].*[A-Z]  *\\([a-z ]*as \\)\\{0,1\\}//p" <<<"$help" |
+        sed -n "s/ (default[^)]*)//; s/^ .*${1}[ ,].*[A-Z]  *//p" <<<"$help" | sed 's/.*\(:\| as\) //' |
             grep -Ex '[a-z0-9-]+(, [a-z0-9-]+)* or [a-z0-9-]+' | sed 's/ or /\n/; s/, /\n/g'
         ;;
     esac
@@ -33,6 +33,10 @@ _epdwave_values() {
 _epdwave() {
     local program=$1 current=$2 previous=$3
     local command=${COMP_WORDS[1]} commands help words word
+    # Bash makes three words of --option=value.
+    if [[ $previous == = ]]; then
+        previous=${COMP_WORDS[COMP_CWORD - 2]}
+    fi
     commands=$("$program" --help 2>/dev/null | sed -n 's/^  \([a-z]*\( [a-z]\{1,\}\)\{0,1\}\)  .*/\1/p')
     if ((COMP_CWORD == 1)); then
         words=$(cut -d' ' -f1 <<<"$commands" | sort -u && printf '%s\n' --help --version)

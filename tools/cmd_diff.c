@@ -69,5 +69,6 @@ const struct subcommand diff_command = {
     .summary = "Say what changed between two sources, drivers, traces or dumps",
     .example = "old.lut new.lut -t 25C",
     .options = OPTIONS(SIDE_OPTIONS, OPTION_STRICT, OPTION_JSON),
+    .wordings = WORDINGS({OPTION_STRICT, "fail on a repacking too"}),
     .run = run_diff,
 };

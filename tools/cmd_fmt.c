@@ -12,6 +12,19 @@ struct formatting {
     struct buffer before, formatted, after;
 };
 
+/* A checkout on Windows has every file so, and is no less tidy for it. */
+static bool same_but_for_crlf(const struct buffer *before, const struct buffer *after)
+{
+    const char *wanted = buffer_text(after);
+    const char *const end = buffer_text(before) + before->length;
+    for (const char *at = buffer_text(before); at < end; at++) {
+        at += at[0] == '\r' && at[1] == '\n';
+        if (!*wanted || *at != *wanted++)
+            return false;
+    }
+    return !*wanted;
+}
+
 static enum status format_into(struct run *run, const char *path, struct formatting *f)
 {
     const struct source *source;
@@ -22,8 +35,7 @@ static enum status format_into(struct run *run, const char *path, struct formatt
     restore_spelling(&f->formatted, &f->before, &f->after);
     if (f->after.failed)
         return FAIL_NO_MEMORY(&run->diags);
-    const bool is_same = f->before.length == f->after.length &&
-                         strcmp(buffer_text(&f->before), buffer_text(&f->after)) == 0;
+    const bool is_same = same_but_for_crlf(&f->before, &f->after);
 
     if (run_option(run, OPTION_CHECK)) {
         if (!is_same)

@@ -178,6 +178,7 @@ const struct subcommand otp_build_command = {
     .example = "waveforms/gdeh075t90.lut -o image.bin",
     .options = OPTIONS(IMAGE_OPTIONS, OPTION_CHIP, OPTION_VCOM, CHECK_OPTIONS, OPTION_NO_CHECK,
                        OPTION_OUTPUT, OPTION_JSON),
+    .wordings = WORDINGS({OPTION_WAVEFORM, "which waveforms to store, with commas"}),
     .run = run_build,
 };
 

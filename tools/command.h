@@ -25,10 +25,13 @@ struct subcommand {
     size_t min_operands, max_operands;
     const char *summary, *example;
     const enum option *options;
+    const struct wording *wordings; /* optional */
     enum status (*run)(struct run *run);
 };
 
 #define OPTIONS(...) ((const enum option[]){__VA_ARGS__, OPTION_END})
+
+#define WORDINGS(...) ((const struct wording[]){__VA_ARGS__, {OPTION_END, NULL}})
 
 extern const struct subcommand check_command, fmt_command;
 extern const struct subcommand compile_command, show_command, plot_command, list_command;

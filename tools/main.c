@@ -52,7 +52,7 @@ static void describe_command(const struct subcommand *command, struct buffer *ou
 {
     buffer_printf(out, "Usage: epdwave %s %s%s[OPTION]...\n%s.\n\nOptions:\n", command->name,
                   command->operands, *command->operands ? " " : "", command->summary);
-    options_describe(command->options, out);
+    options_describe(command->options, command->wordings, out);
     buffer_printf(out, "\nExample:\n  epdwave %s %s\n", command->name, command->example);
 }
 

@@ -18,8 +18,7 @@ static const struct option_spec {
     [OPTION_DEFINE] = {"--define", "PARAM=VALUE", "set a param, in every band", 'D', true},
     [OPTION_PANEL] = {"--panel", "PANEL", "a built-in panel, or a panel file", 0, false},
     [OPTION_CHIP] = {"--chip", "CHIP", "a controller, with no panel in mind", 0, false},
-    [OPTION_VCOM] = {"--vcom", "VOLTS", "the unit's VCOM, such as -1.4V; in a burn, also 'sensed'",
-                     0, false},
+    [OPTION_VCOM] = {"--vcom", "VOLTS", "the unit's VCOM, such as -1.4V", 0, false},
     [OPTION_ALLOW] = {"--allow", "CHECK", "waive a check; see 'epdwave list checks'", 0, true},
     [OPTION_DC_WARNING] = {"--dc-warning", "FRAMES",
                            "imbalance that is a warning (default above 1)", 0, false},
@@ -28,7 +27,7 @@ static const struct option_spec {
     [OPTION_DC_PERCENT] = {"--dc-percent", "PERCENT",
                            "...if also above this share of the drive (default 5)", 0, false},
     [OPTION_NO_CHECK] = {"--no-check", NULL, "skip all the checks", 0, false},
-    [OPTION_STRICT] = {"--strict", NULL, "fail on warnings too; in diff, on a repacking", 0, false},
+    [OPTION_STRICT] = {"--strict", NULL, "fail on warnings too", 0, false},
     [OPTION_CHECK] = {"--check", NULL, "change nothing; list the files that would change, and fail",
                       0, false},
     [OPTION_MODE] = {"--mode", "MODE", "bw, bwr, gray4 or color (default: inferred)", 0, false},
@@ -45,7 +44,7 @@ static const struct option_spec {
                         "card (default), white, black, checker, bars...; see epdwave(1)", 0, false},
     [OPTION_OLD] = {"--old", "PNG|NAME", "the picture or pattern on the glass now (default white)",
                     0, false},
-    [OPTION_ROTATE] = {"--rotate", "DEGREES", "auto (default), 0, 90, 180 or 270, clockwise", 0,
+    [OPTION_ROTATE] = {"--rotate", "DEGREES", "clockwise: auto (default), 0, 90, 180 or 270", 0,
                        false},
     [OPTION_FIT] = {"--fit", "HOW", "contain (default), cover, stretch or none", 0, false},
     [OPTION_NO_DITHER] = {"--no-dither", NULL, "give each pixel its nearest ink", 0, false},
@@ -62,8 +61,7 @@ static const struct option_spec {
     [OPTION_TIMEOUT] = {"--timeout", "TIME", "the limit on each wait (default 120s)", 0, false},
     [OPTION_ADAPTER] = {"--adapter", "TYPE", "ft232h (default), ft2232h[/B] or ft4232h[/B]", 0,
                         false},
-    [OPTION_SERIAL] = {"--serial", "TEXT",
-                       "a serial: in a log a unit's, or its barcode; else the adapter's", 0, false},
+    [OPTION_SERIAL] = {"--serial", "TEXT", "a unit's serial, or its barcode", 0, false},
     [OPTION_FAULT] = {"--fault", "NAME", "a fault to have, such as stuck-bit; see epdwave(1)", 0,
                       true},
     [OPTION_BLANK] = {"--blank", NULL, "with nothing in its OTP or flash", 0, false},
@@ -286,13 +284,23 @@ enum status options_need(const struct arguments *arguments, const enum option *o
     return ST_OK;
 }
 
-void options_describe(const enum option *options, struct buffer *out)
+static const char *help_for(enum option option, const struct wording *wordings)
+{
+    for (; wordings && wordings->option != OPTION_END; wordings++)
+        if (wordings->option == option)
+            return wordings->help;
+    return specs[option].help;
+}
+
+void options_describe(const enum option *options, const struct wording *wordings,
+                      struct buffer *out)
 {
     for (; *options != OPTION_END; options++) {
         const struct option_spec *spec = &specs[*options];
         const struct label letter = label_printf(spec->letter ? "-%c," : "   ", spec->letter);
         const struct label usage =
             label_printf("%s %s", spec->name, spec->value ? spec->value : "");
-        buffer_printf(out, "  %s %-22s %s\n", letter.text, usage.text, spec->help);
+        buffer_printf(out, "  %s %-22s %s\n", letter.text, usage.text,
+                      help_for(*options, wordings));
     }
 }

@@ -144,6 +144,14 @@ enum status option_excludes(const struct arguments *arguments, enum option optio
 enum status options_need(const struct arguments *arguments, const enum option *options,
                          enum option needed, struct diags *diags);
 
-void options_describe(const enum option *options, struct buffer *out);
+/* One command's own words for an option. */
+struct wording {
+    enum option option;
+    const char *help;
+};
+
+/* `wordings` is optional, and ends at OPTION_END. */
+void options_describe(const enum option *options, const struct wording *wordings,
+                      struct buffer *out);
 
 #endif

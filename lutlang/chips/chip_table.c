@@ -274,7 +274,7 @@ static const struct chip ssd1675a = {
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, "a waveform with bands needs -t"},
         [OPERATION_PROBE] = {EVIDENCE_SIBLING, "the IL3897 has no temperature sensor of its own"},
         [OPERATION_BUSY_TIMES] = UNTIMED,
-        SSD_SENSE,
+        [OPERATION_VCOM_SENSE] = {EVIDENCE_SIBLING, "the IL3897's, in the SSD1619A's order"},
     },
 };
 

@@ -81,6 +81,8 @@ static const char *start_hint(const char *program, int error)
 {
     if (error == ENOEXEC)
         return "; a script needs a first line such as #!/bin/sh";
+    if (error == ENOENT && strchr(program, '/') && access(program, F_OK) == 0)
+        return "; its #! line names a missing program, or ends in CRLF";
     if (error == ENOENT && strchr(program, ' '))
         return "; it is run without a shell, so put any arguments in a script";
     return error == ENOENT && !strchr(program, '/') ? "; for one in this folder, write ./NAME" : "";

@@ -123,6 +123,7 @@ const char *unverifiable(const struct chip *chip, const struct wanted *wanted)
                "reaches; "
                "'otp crc --expect' with a golden unit's value may cover them";
     if (wanted->image && wanted->image->map->other_layout)
-        return "that the chip reads its tables in this layout; 'upload --stored' times them";
+        return "that the chip reads its tables in this layout; 'otp decode' on a bought unit's "
+               "dump settles it";
     return NULL;
 }

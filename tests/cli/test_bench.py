@@ -476,7 +476,7 @@ class Calibrate(BenchCase):
         self.assertEqual(self.report("show", "show", "w.lut")["waveforms"][0]["duration_ms"], 500)
         self.assertIn("timed on the emulator", self.epdwave("show", "w.lut").stderr)
 
-    def test_published_rates_are_confirmed(self):
+    def test_the_datasheets_rates_are_confirmed(self):
         for panel, code, hertz in [
             ("gdew0154t8", 0x3A, 100),
             ("uc8159-5in83", 0x3C, 50),

@@ -2,7 +2,7 @@
 import itertools
 import re
 
-from support import BLACK, PANELS, RED, ROOT, WHITE, Case, registers, shipped
+from support import BLACK, PANELS, RED, ROOT, WHITE, TARGETS, Case, registers, shipped
 
 # From the panels' datasheets; the gdew0154t8's is that of its maker's 2.7-inch panel.
 HOTTEST = {panel: 40 if RED in inks else 50 for panel, (_, inks) in PANELS.items()}
@@ -233,7 +233,7 @@ class Pictures(Case):
                 self.assert_left_safe()
 
     def test_a_bought_unit_plays_its_coldest_band_from_its_store(self):
-        for panel in set(PANELS) - {"gdew0154t8"}:  # whose store has no published map
+        for panel in TARGETS:
             with self.subTest(panel):
                 picture, device = self.noise(panel), self.new_unit(panel, "-t", "0C")
                 glass = self.draw(panel, "full", device, "--stored", "--image", "in.png")

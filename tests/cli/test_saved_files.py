@@ -151,6 +151,12 @@ class Sources(Case):
                 self.assertEqual((self.folder / "w.lut").read_bytes(), tidy.encode(encoding))
                 self.epdwave("fmt", "--check", "w.lut")
 
+    def test_fmt_leaves_a_tidy_windows_file_alone(self):
+        self.write("w.lut", "chip ssd1680\r\nparam p = 1f\r\n")
+        self.epdwave("fmt", "--check", "w.lut")
+        self.write("w.lut", "chip ssd1680\r\n param p = 1f\r\n")
+        self.epdwave("fmt", "--check", "w.lut", status=1)
+
     def test_fmt_makes_the_code_plain(self):
         text = "param\u00a0cold = \u22125\u00b0C\u200b # \u22125"
         for encoding in ("utf-8-sig", "utf-16"):

@@ -154,5 +154,7 @@ const struct subcommand bench_command = {
     .example = "waveforms/waveshare-2in13-v4.lut --sweep pulse=100ms..300ms:100ms -d sim",
     .options = OPTIONS(SOURCE_OPTIONS, TEST_OPTIONS, OPTION_CALIBRATE, OPTION_CODES, OPTION_OUTPUT,
                        CHECK_OPTIONS, DEVICE_OPTIONS, OPTION_JSON),
+    .wordings = WORDINGS({OPTION_OUTPUT, "the panel file that --calibrate writes"},
+                         {OPTION_TIMEOUT, "the limit on each run of --measure (default 120s)"}),
     .run = run_bench,
 };

@@ -180,5 +180,7 @@ const struct subcommand log_command = {
     .options = OPTIONS(OPTION_SERIAL, OPTION_RESULT, OPTION_STATION, OPTION_PANEL, OPTION_SINCE,
                        OPTION_UNTIL, OPTION_DRY_RUNS, OPTION_SUMMARY, OPTION_EXPORT, OPTION_OUTPUT,
                        OPTION_JSON),
+    .wordings =
+        WORDINGS({OPTION_STATION, "only this station's"}, {OPTION_PANEL, "only this panel's"}),
     .run = run_log,
 };

@@ -125,6 +125,8 @@ const struct subcommand otp_burn_command = {
     .example = "waveforms/gdeh075t90.lut --vcom sensed --dry-run",
     .options = OPTIONS(CONTENTS_OPTIONS, BURN_OPTIONS, SENSE_OPTIONS, CHECK_OPTIONS,
                        OPTION_NO_CHECK, DEVICE_OPTIONS, OPTION_JSON),
+    .wordings = WORDINGS({OPTION_WAVEFORM, "which waveforms to store, with commas"},
+                         {OPTION_VCOM, "such as -1.4V, or 'sensed'"}),
     .run = run_burn,
 };
 
@@ -135,5 +137,6 @@ const struct subcommand otp_verify_command = {
     .summary = "Compare a panel's OTP or flash with a source or an image",
     .example = "image.bin --panel gdeh075t90",
     .options = OPTIONS(CONTENTS_OPTIONS, DEVICE_OPTIONS, OPTION_JSON),
+    .wordings = WORDINGS({OPTION_WAVEFORM, "which waveforms to store, with commas"}),
     .run = run_verify,
 };

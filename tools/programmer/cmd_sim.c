@@ -176,6 +176,8 @@ const struct subcommand sim_new_command = {
     .example = "unit.sim --panel htew027c44 --temperature 10C",
     .options = OPTIONS(OPTION_PANEL, OPTION_BLANK, OPTION_VCOM, OPTION_LAYOUT, OPTION_TEMPERATURE,
                        OPTION_FAULT, OPTION_BUS, OPTION_PINS, OPTION_ADAPTER, OPTION_SERIAL),
+    .wordings = WORDINGS({OPTION_VCOM, "the VCOM that suits its glass"},
+                         {OPTION_SERIAL, "its adapter's serial"}),
     .run = run_new,
 };
 

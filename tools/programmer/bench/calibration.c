@@ -67,7 +67,7 @@ static enum status choose_codes(struct bench_run *b, struct calibration *c)
     return ST_OK;
 }
 
-static uint32_t published_millihertz(const struct panel *panel, uint16_t code)
+static uint32_t assumed_millihertz(const struct panel *panel, uint16_t code)
 {
     struct panel unmeasured = *panel;
     unmeasured.rate_count = 0;
@@ -89,9 +89,9 @@ static void on_rate(const struct calibration *c)
         return;
     if (c->done == 1)
         device_report(b->run, &b->device);
-    output_field(b->run, label_printf("code 0x%02X", rate->code).text, "%s measured, %s published",
-                 rate_label(rate->millihertz).text,
-                 rate_label(published_millihertz(b->results.panel, rate->code)).text);
+    output_field(b->run, label_printf("code 0x%02X", rate->code).text,
+                 "%s measured; without a measurement, %s", rate_label(rate->millihertz).text,
+                 rate_label(assumed_millihertz(b->results.panel, rate->code)).text);
     (output_path(b->run) ? output_report_now : output_report_to_stderr)(b->run);
 }
 
@@ -122,8 +122,8 @@ static void print_json(struct bench_run *b, const struct calibration *c)
         cJSON *entry = json_put_object(&json, rates, NULL);
         json_put_number(&json, entry, "code", c->rates[i].code);
         json_put_number(&json, entry, "hz", hertz_or_unknown(c->rates[i].millihertz));
-        json_put_number(&json, entry, "published_hz",
-                        hertz_or_unknown(published_millihertz(b->results.panel, c->rates[i].code)));
+        json_put_number(&json, entry, "assumed_hz",
+                        hertz_or_unknown(assumed_millihertz(b->results.panel, c->rates[i].code)));
         for (size_t table = 0; table < TABLES_PER_CODE; table++)
             put_table(&json, refreshes, c->rates[i].code, &c->tables[i][table]);
     }
