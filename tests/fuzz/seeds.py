@@ -1,0 +1,163 @@
+"""seeds.py PROGRAM FOLDER: makes each target's first inputs from the project's own files."""
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import unittest
+import zlib
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT / "tests" / "cli"))
+
+import test_import_recordings  # noqa: E402
+import test_import_source  # noqa: E402
+from support import CONSENT, TARGETS, parse_trace, shipped  # noqa: E402
+
+PANELS = {p.stem: json.loads(p.read_text()) for p in (ROOT / "waveforms/panels").glob("*.json")}
+SIBLINGS = {"ssd1680": "ssd1681 ssd1683 ssd1675a ssd1675b", "uc8151": "uc8176 uc8179"}
+EXPORTS = {"c": "c", "python": "py", "rust": "rs", "dts": "dts", "json": "json"}
+RAW, COMMAND, DATA, READ, FLASH, PASS_TIME, SET_PINS, RESTART = range(8)  # as in fuzz_mpsse.c
+SHORT_SOURCE = "waveform full { drive black white {\n9f vsl vsh\n9f vsh vsl\n} }\n"
+
+
+def epdwave(*arguments):
+    return subprocess.run([PROGRAM, *arguments], cwd=SCRATCH, capture_output=True).stdout
+
+
+def keep(target, contents, first_line=None):
+    data = contents if isinstance(contents, bytes) else contents.encode()
+    data = data if first_line is None else f"{first_line}\n".encode() + data
+    (FOLDER / target).mkdir(parents=True, exist_ok=True)
+    (FOLDER / target / f"seed-{zlib.crc32(data):08x}").write_bytes(data)
+
+
+def from_import_tests():
+    """The files that the tests of `decompile` write, without running anything on them."""
+
+    def harvest(case, file, *options, **_):
+        contents = (case.folder / file).read_bytes()[:16000]
+        words = dict(zip(options, options[1:]))
+        choice = f"{words.get('--chip', 'ssd1680')} {words.get('--select', '-')}"
+        extension = {"cpp": "c", "h": "c", "overlay": "dts"}.get(file[2:], file[2:])
+        if extension in EXPORTS.values():
+            keep("driver", contents, f"{extension} {choice}")
+            keep("driver", contents, "txt - list")
+        else:
+            keep({"a": "trace", "a.vcd": "vcd"}.get(file, "hex"), contents, choice)
+        return [{0x21: b""}]
+
+    def ignore(*_, **__):
+        return subprocess.CompletedProcess([], 0, "", "")
+
+    case = test_import_source.ImportCase
+    case.waveforms, case.said = harvest, ""
+    case.refusal = lambda self, name, text, *o, **_: harvest(self, self.write(name, text), *o)
+    for name in "epdwave assert_holds assertIn assertNotIn assertEqual assertRegex".split():
+        setattr(case, name, ignore)
+    for module in (test_import_source, test_import_recordings):
+        unittest.defaultTestLoader.loadTestsFromModule(module).run(unittest.TestResult())
+
+
+def from_documents():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for source in re.findall(r"```lut\n(.*?)```", page.read_text(), re.S):
+            keep("language", source)
+    for example in re.findall(r"^\.Bd .*?\n(.*?)^\.Ed", (ROOT / "man/lutlang.5").read_text(), re.S | re.M):
+        keep("language", example)
+    for spec in ("pulse=100ms..400ms:100ms", "n=1,2,3\nv=9V..11V:1V", "vcom=-2V..-1V:0.5V"):
+        keep("sweep", spec)
+    fields = json.loads((ROOT / "schemas/measurement.json").read_text())["properties"]
+    keep("measurement", json.dumps(dict.fromkeys(fields, 1)))
+    for field in fields:
+        keep("measurement", json.dumps({field: 40.5}))
+    head, *sources = re.split(r"(?m)^(?=source )", (ROOT / "waveforms/baseline.txt").read_text())
+    for source in sources:
+        keep("baseline", head + "".join(re.split(r"(?m)^(?=waveform )", source)[:2]) + "end\n")
+
+
+def record(action, data):
+    return bytes([action, len(data)]) + bytes(data)
+
+
+def as_actions(trace):
+    """Pictures are cut short, since they are most of a recording."""
+    actions = record(RAW, b"\x8a\x86\x0b\x00")
+    pins = {"reset": [0x88, 0xC8], "vpp on": [0x48], "vpp off": [0xC8]}
+    for line in re.split(r"\n(?! )", re.sub(r" *#.*", "", trace)):
+        for levels in pins.get(line, []):
+            actions += record(SET_PINS, [levels]) + record(PASS_TIME, [4])
+        for command, data in parse_trace(line):
+            actions += record(COMMAND, bytes([command]) + data[: 160 if len(data) < 300 else 8])
+        if "read" in line or line.startswith(("wait", "delay")):
+            actions += record(READ, [2]) if "read" in line else record(PASS_TIME, [150])
+    return actions[:3000]
+
+
+def from_small_unit(panel):
+    chip = PANELS[panel]["chip"]
+    (SCRATCH / "small.json").write_text(json.dumps({**PANELS[panel], "width": 16, "height": 8}))
+    (SCRATCH / "short.lut").write_text(SHORT_SOURCE)
+    device = ["-d", "sim:unit.sim", "--trace", "run.trace"]
+    for job in (["probe"], ["upload", "short.lut"], ["vcom", "sense"], ["vcom", "burn", *CONSENT]):
+        (SCRATCH / "unit.sim").unlink(missing_ok=True)
+        epdwave("sim", "new", "unit.sim", "--panel", "small.json", "--blank")
+        epdwave(*job, *device)
+        trace = (SCRATCH / "run.trace").read_text()
+        keep("unit", (SCRATCH / "unit.sim").read_bytes())
+        keep("trace", trace[:4000].rpartition("\n")[0], chip)
+        for name in [chip, *SIBLINGS.get(chip, "").split()]:
+            keep("mpsse", as_actions(trace), f"{name} 0 {'b' if 'burn' in job else '-'}")
+
+
+def from_panel(panel):
+    chip = PANELS[panel]["chip"]
+    keep("panel", json.dumps(PANELS[panel]))
+    keep("language", shipped(panel).read_bytes())
+    compile_as = ["compile", shipped(panel), "-w", "full", "-f"]
+    for form, extension in EXPORTS.items():
+        keep("driver", epdwave(*compile_as, form), f"{extension} -")
+    for form in ("bin", "hex", "ihex"):
+        keep("hex", epdwave(*compile_as, form), chip)
+    keep("trace", epdwave(*compile_as, "trace"), "- list")
+    from_small_unit(panel)
+
+
+def from_store(panel):
+    recipe = json.loads((ROOT / f"waveforms/recipes/{panel}.json").read_text())
+    recipe["waveform"]["source"] = "wave.lut"
+    keep("recipe", json.dumps(recipe))
+    layout = ["--layout", recipe["waveform"]["layout"]] if "layout" in recipe["waveform"] else []
+    for source in (shipped(panel), "short.lut"):
+        epdwave("otp", "build", source, "--panel", panel, *layout, "--no-check", "-o", "image.bin")
+        image = (SCRATCH / "image.bin").read_bytes()
+        keep("otp", image, PANELS[panel]["chip"])
+    keep("otp", image, f"- - {'00' * 9}01")
+
+
+def from_scratch():
+    flash = [b"\x06", b"\x20\0\0\0", b"\x05\0", b"\x06", b"\x02\0\0\0\x55", b"\x03\0\0\0\0"]
+    transfers = b"".join(record(FLASH, data) + record(PASS_TIME, [8]) for data in flash)
+    keep("mpsse", record(COMMAND, b"\x65\x01") + transfers, "uc8159 0 -")
+    steps = list(test_import_source.UC.items())
+    short = [(command, data[:6]) for command, data in steps]
+    for names, nine_bits in ((("CLK", "MOSI", "CS#", "D/C"), False), (("SCL", "SDA", "CS"), True)):
+        for wanted in (short, short[1:2]):
+            keep("vcd", test_import_recordings.capture(wanted, names, nine_bits), "uc8151")
+    keep("vcd", test_import_recordings.capture(short[:1], "abcd"), "uc8151 sck=a,sda=b,cs=none,dc=d")
+    epdwave("probe", "--panel", TARGETS[0], "-d", "sim", "--vcd", "run.vcd")
+    keep("vcd", (SCRATCH / "run.vcd").read_bytes()[:8000], "- list")
+
+
+if __name__ == "__main__":
+    PROGRAM, FOLDER = Path(sys.argv[1]).resolve(), Path(sys.argv[2])
+    with tempfile.TemporaryDirectory() as scratch:
+        SCRATCH = Path(scratch)
+        for name in PANELS:
+            from_panel(name)
+        for name in TARGETS:
+            from_store(name)
+        from_scratch()
+    from_documents()
+    from_import_tests()
