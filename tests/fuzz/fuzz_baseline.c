@@ -1,4 +1,5 @@
-/* Baselines. A mutation would seldom get past a block's sum, so each is read again with true sums. */
+/* Baselines. A mutation would seldom get past a block's sum, so each is read again with true sums.
+ */
 #include "lutlang/baseline/baseline.h"
 #include "tests/fuzz/harness.h"
 

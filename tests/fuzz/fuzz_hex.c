@@ -10,7 +10,8 @@ static void require_same_when_printed(const struct buffer *bytes)
     struct buffer text = {0}, again = {0};
     struct diags diags = {0};
     buffer_hex(&text, (const uint8_t *)bytes->data, bytes->length, " ");
-    REQUIRE_OK(dump_load(scratch_file("again.hex", text.data, text.length), &again, &diags), &diags);
+    REQUIRE_OK(dump_load(scratch_file("again.hex", text.data, text.length), &again, &diags),
+               &diags);
     REQUIRE(again.length == bytes->length && memcmp(again.data, bytes->data, again.length) == 0);
     buffer_free(&text);
     buffer_free(&again);

@@ -42,8 +42,9 @@ static void format(const struct source *source, const struct build *build)
 static void check_and_decompile(const struct build *build)
 {
     struct diags diags = {0};
-    succeeded(checks_run(build, &(struct check_settings){.balance = DEFAULT_BALANCE_LIMITS}, &diags),
-              &diags);
+    succeeded(
+        checks_run(build, &(struct check_settings){.balance = DEFAULT_BALANCE_LIMITS}, &diags),
+        &diags);
     const struct compiled *last = &build->items[build->count - 1];
     const struct decompile_item item = {
         .name = "last", .origin = "a build", .mode = last->waveform->mode, .tables = last->tables};

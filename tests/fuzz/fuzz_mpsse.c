@@ -1,6 +1,6 @@
 /*
- * The MPSSE engine, and each controller model behind it. The first line: CHIP FAULTS FLAGS. Then come
- * records of an action, a length and that many bytes. Random instructions would seldom frame a
+ * The MPSSE engine, and each controller model behind it. The first line: CHIP FAULTS FLAGS. Then
+ * come records of an action, a length and that many bytes. Random instructions would seldom frame a
  * command, so some actions do that for them.
  */
 #include "programmer/emulator/emulator.h"

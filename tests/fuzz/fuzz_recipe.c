@@ -20,7 +20,8 @@ static void load(const struct source *source)
     const char *path = scratch_file("recipe.json", source->text, source->length);
     if (succeeded(recipe_load(path, &recipe, &diags), &diags)) {
         REQUIRE(recipe.image.chip == recipe.panel->chip && recipe.test_frame);
-        REQUIRE(recipe.image_checksum == host_checksum(recipe.image.bytes, recipe.image.map->bytes));
+        REQUIRE(recipe.image_checksum ==
+                host_checksum(recipe.image.bytes, recipe.image.map->bytes));
     }
     recipe_free(&recipe);
 }

@@ -5,16 +5,18 @@
 
 #include <string.h>
 
-/* Decompiling takes far longer than parsing, and most mutations leave the tables as they were. */
-static bool is_new(struct target target, const struct decompile_item *item)
+/* Decompiling takes a hundred times as long as parsing, so it is for a sample, and once for each.
+ */
+static bool is_sampled(struct target target, const struct decompile_item *item)
 {
+    enum { ONE_IN = 32 };
     static uint64_t seen[4096];
     uint64_t hash = hash_bytes(item->mode, target.chip->name, strlen(target.chip->name));
     for (size_t i = 0; i < item->tables.count; i++)
         hash = hash_bytes(hash, item->tables.tables[i].bytes, item->tables.tables[i].length);
     const bool was_seen = seen[hash % COUNT_OF(seen)] == hash;
     seen[hash % COUNT_OF(seen)] = hash;
-    return !was_seen;
+    return !was_seen && hash % ONE_IN == 0;
 }
 
 void require_round_trip(struct target target, const struct decompile_item *item)
@@ -63,7 +65,7 @@ static void import(const char *path, const struct import_options *options, struc
     const struct decompile_item *item = &found.items[found.count - 1];
     const bool has_mode =
         format_has_mode(chip_in_mode(found.target.chip, item->mode)->format, item->mode);
-    if (has_mode && is_new(found.target, item))
+    if (has_mode && is_sampled(found.target, item))
         require_round_trip(found.target, item);
 }
 
@@ -76,7 +78,8 @@ void exercise_import(const char *file_name, const struct input *input, const cha
     if (option && strcmp(option, "list") == 0) {
         list(path, &options, &arena);
     } else {
-        *(strcmp(file_extension(path), "vcd") == 0 ? &options.channels : &options.selection) = option;
+        *(strcmp(file_extension(path), "vcd") == 0 ? &options.channels : &options.selection) =
+            option;
         import(path, &options, &arena);
     }
     arena_free(&arena);

@@ -50,6 +50,7 @@ def fuzz(build, seconds, target):
         build / "fuzzers" / target,
         build / "corpus" / target,
         *HERE.glob(f"findings/{target}"),
+        *(f"-dict={path}" for path in build.glob(f"corpus/{target}.dict")),
         f"-artifact_prefix={findings}/{target}-",
         f"-max_len={LONGEST_INPUT.get(target, USUAL_LONGEST_INPUT)}",
         f"-timeout={HANG_SECONDS}",

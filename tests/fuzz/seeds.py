@@ -19,6 +19,11 @@ PANELS = {p.stem: json.loads(p.read_text()) for p in (ROOT / "waveforms/panels")
 SIBLINGS = {"ssd1680": "ssd1681 ssd1683 ssd1675a ssd1675b", "uc8151": "uc8176 uc8179"}
 EXPORTS = {"c": "c", "python": "py", "rust": "rs", "dts": "dts", "json": "json"}
 RAW, COMMAND, DATA, READ, FLASH, PASS_TIME, SET_PINS, RESTART = range(8)  # as in fuzz_mpsse.c
+PARSERS = {
+    "driver": "lutlang/import/code/*.c",
+    "language": "lutlang/syntax/*.c",
+    "vcd": "lutlang/import/capture.c",
+}
 SHORT_SOURCE = "waveform full { drive black white {\n9f vsl vsh\n9f vsh vsl\n} }\n"
 
 
@@ -64,7 +69,9 @@ def from_documents():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for source in re.findall(r"```lut\n(.*?)```", page.read_text(), re.S):
             keep("language", source)
-    for example in re.findall(r"^\.Bd .*?\n(.*?)^\.Ed", (ROOT / "man/lutlang.5").read_text(), re.S | re.M):
+    for example in re.findall(
+        r"^\.Bd .*?\n(.*?)^\.Ed", (ROOT / "man/lutlang.5").read_text(), re.S | re.M
+    ):
         keep("language", example)
     for spec in ("pulse=100ms..400ms:100ms", "n=1,2,3\nv=9V..11V:1V", "vcom=-2V..-1V:0.5V"):
         keep("sweep", spec)
@@ -75,6 +82,14 @@ def from_documents():
     head, *sources = re.split(r"(?m)^(?=source )", (ROOT / "waveforms/baseline.txt").read_text())
     for source in sources:
         keep("baseline", head + "".join(re.split(r"(?m)^(?=waveform )", source)[:2]) + "end\n")
+
+
+def write_dictionary(target, pattern):
+    """The words in a parser's own strings, which a mutation would hardly ever spell."""
+    code = "".join(path.read_text() for path in ROOT.glob(pattern))
+    strings = re.findall(r'"((?:[^"\\\n]|\\.)*)"', re.sub(r"#include.*|'\"'", "", code))
+    words = {word for text in strings for word in text.split() if "\\" not in word}
+    (FOLDER / f"{target}.dict").write_text("".join(f'"{word}"\n' for word in sorted(words)))
 
 
 def record(action, data):
@@ -145,7 +160,9 @@ def from_scratch():
     for names, nine_bits in ((("CLK", "MOSI", "CS#", "D/C"), False), (("SCL", "SDA", "CS"), True)):
         for wanted in (short, short[1:2]):
             keep("vcd", test_import_recordings.capture(wanted, names, nine_bits), "uc8151")
-    keep("vcd", test_import_recordings.capture(short[:1], "abcd"), "uc8151 sck=a,sda=b,cs=none,dc=d")
+    keep(
+        "vcd", test_import_recordings.capture(short[:1], "abcd"), "uc8151 sck=a,sda=b,cs=none,dc=d"
+    )
     epdwave("probe", "--panel", TARGETS[0], "-d", "sim", "--vcd", "run.vcd")
     keep("vcd", (SCRATCH / "run.vcd").read_bytes()[:8000], "- list")
 
@@ -161,3 +178,5 @@ if __name__ == "__main__":
         from_scratch()
     from_documents()
     from_import_tests()
+    for name, pattern in PARSERS.items():
+        write_dictionary(name, pattern)
