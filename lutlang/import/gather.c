@@ -59,12 +59,6 @@ static bool is_near_miss(const struct chip *chip, const struct array *array)
            (array->length * 10 <= table * 11 || fit_any_chip(array));
 }
 
-static bool is_row_of(const struct array *row, const struct array *array)
-{
-    return row && strncmp(row->name, array->name, strlen(array->name)) == 0 &&
-           row->place.offset == array->place.offset && row->length < array->length;
-}
-
 /* Whether the driver sends the array as a table that this chip does not have. */
 static bool is_for_another_chip(const struct chip *chip, const struct array *array)
 {
@@ -75,7 +69,8 @@ static void gather_whole_arrays(const struct holdings *holdings, struct loads *l
 {
     const struct array *last_taken = NULL;
     for (const struct array *a = holdings->arrays; a && !loads->overflowed; a = a->next) {
-        if (a->fault || a->is_stream || a->length < MIN_TABLE_BYTES || is_row_of(last_taken, a) ||
+        if (a->fault || a->is_stream || a->length < MIN_TABLE_BYTES ||
+            (array_is_part_of(last_taken, a) && last_taken->length < a->length) ||
             is_for_another_chip(loads->chip, a))
             continue;
         struct load load = load_for_array(a);
@@ -106,16 +101,9 @@ static void gather_group(struct loads *loads, size_t sent, struct named *first, 
             continue;
         if (load_find(&load, (uint8_t)n->guess.command))
             break;
-        const struct array *a = n->array;
         members[count++] = n;
-        load_put(&load, (struct load_register){.command = (uint8_t)n->guess.command,
-                                               .is_unknown = a->fault,
-                                               .bytes = a->bytes,
-                                               .length = a->fault ? 0 : a->length,
-                                               .array = a,
-                                               .guessed_from = n->guess.is_certain ? NULL : a->name,
-                                               .place = a->place});
-        is_sound &= !a->fault;
+        load_put(&load, guessed_register(&n->guess, n->array));
+        is_sound &= !n->array->fault;
     }
     if (!first->guess.is_certain && !load_is_whole(loads->chip, &load))
         return;

@@ -1,6 +1,5 @@
 #include "lutlang/import/guess.h"
 
-#include "lutlang/import/load.h"
 #include "lutlang/import/words.h"
 
 #include <string.h>
@@ -73,15 +72,8 @@ static const struct hint uc_opcode_hints[] = {
 static int take_hint(struct label *words, const struct hint *hints)
 {
     for (; hints->words; hints++)
-        for (const char *at = hints->words; *at; at += *at == '|') {
-            const size_t length = strcspn(at, "|");
-            char *found = strstr(words->text, label_printf("%.*s", (int)length, at).text);
-            at += length;
-            if (found) {
-                memmove(found + 1, found + length, strlen(found + length) + 1);
-                return hints->command;
-            }
-        }
+        if (words_take(words, hints->words))
+            return hints->command;
     return -1;
 }
 
@@ -92,7 +84,7 @@ static int take_number(const struct chip *chip, struct label *words)
         const uint8_t command = chip->format->tables[i].command;
         const struct label spellings =
             label_printf(" lut %x | r %x | 0 x %x | reg %x ", command, command, command, command);
-        if (take_hint(words, (const struct hint[]){{spellings.text, command}, {0}}) >= 0)
+        if (words_take(words, spellings.text))
             return command;
     }
     return -1;
@@ -143,6 +135,13 @@ struct guess guess_from_array(const struct chip *chip, const char *name)
     const size_t scope = MIN((size_t)(own - name), 30U);
     guess.stem = label_printf("%.*s%s", (int)scope, own - scope, words.text);
     return guess;
+}
+
+struct load_register guessed_register(const struct guess *guess, const struct array *array)
+{
+    struct load_register reg = register_of_array((uint8_t)guess->command, array);
+    reg.guessed_from = guess->is_certain ? NULL : array->name;
+    return reg;
 }
 
 int guess_from_opcode(const struct chip *chip, const char *name)

@@ -2,8 +2,7 @@
 #ifndef LUTLANG_IMPORT_GUESS_H
 #define LUTLANG_IMPORT_GUESS_H
 
-#include "lutlang/base/label.h"
-#include "lutlang/chips/chip.h"
+#include "lutlang/import/load.h"
 
 struct guess {
     int command;       /* negative if the name suggests none */
@@ -12,6 +11,9 @@ struct guess {
 };
 
 struct guess guess_from_array(const struct chip *chip, const char *name);
+
+/* For a guess that has a command. */
+struct load_register guessed_register(const struct guess *guess, const struct array *array);
 
 /* Negative if the name of the constant suggests no register of a waveform. */
 int guess_from_opcode(const struct chip *chip, const char *name);

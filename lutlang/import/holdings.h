@@ -45,7 +45,6 @@ enum sequence_kind { SEQUENCE_BUS, SEQUENCE_STREAM, SEQUENCE_CODE, SEQUENCE_NODE
 struct sequence {
     enum sequence_kind kind;
     const char *name, *condition;
-    struct place place;
     const struct array *array; /* of a stream */
     const struct write *writes;
     size_t count;

@@ -23,6 +23,16 @@ const struct load_register *load_find(const struct load *load, uint8_t command)
     return NULL;
 }
 
+struct load_register register_of_array(uint8_t command, const struct array *array)
+{
+    return (struct load_register){.command = command,
+                                  .is_unknown = array->fault,
+                                  .bytes = array->bytes,
+                                  .length = array->fault ? 0 : array->length,
+                                  .array = array,
+                                  .place = array->place};
+}
+
 void load_put(struct load *load, struct load_register added)
 {
     const struct load_register *existing = load_find(load, added.command);
@@ -79,11 +89,12 @@ bool load_includes(const struct chip *chip, const struct load *whole, const stru
     return true;
 }
 
-static bool is_part_of(const struct array *part, const struct array *whole)
+bool array_is_part_of(const struct array *part, const struct array *whole)
 {
+    if (!part || part->place.offset != whole->place.offset)
+        return false;
     const size_t length = strlen(whole->name);
-    return part && part->place.offset == whole->place.offset &&
-           strncmp(part->name, whole->name, length) == 0 &&
+    return strncmp(part->name, whole->name, length) == 0 &&
            (part->name[length] == '.' || part->name[length] == '[');
 }
 
@@ -95,7 +106,8 @@ bool load_uses(const struct chip *chip, const struct load *load, const struct ar
                                    array->length >= reg->length &&
                                    memcmp(array->bytes, reg->bytes, reg->length) == 0;
         if ((chip_is_table(chip, reg->command) || reg->length >= MIN_TABLE_BYTES) &&
-            (has_its_bytes || arrays_are_equal(reg->array, array) || is_part_of(reg->array, array)))
+            (has_its_bytes || arrays_are_equal(reg->array, array) ||
+             array_is_part_of(reg->array, array)))
             return true;
     }
     return false;

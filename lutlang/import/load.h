@@ -50,6 +50,9 @@ bool chip_is_table(const struct chip *chip, uint8_t command);
 /* NULL if the load has no such register. */
 const struct load_register *load_find(const struct load *load, uint8_t command);
 
+/* The whole of an array under one command. */
+struct load_register register_of_array(uint8_t command, const struct array *array);
+
 /* Adds a register or replaces it. */
 void load_put(struct load *load, struct load_register added);
 
@@ -62,6 +65,9 @@ bool load_includes(const struct chip *chip, const struct load *whole, const stru
 
 /* Whether a table comes from this array, from an equal one, or from one of its rows or fields. */
 bool load_uses(const struct chip *chip, const struct load *load, const struct array *array);
+
+/* Whether `part` is one of the rows or fields of `whole`. It may be NULL. */
+bool array_is_part_of(const struct array *part, const struct array *whole);
 
 /* The length without the zeros at the end. */
 size_t significant_length(const uint8_t *bytes, size_t length);

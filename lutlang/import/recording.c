@@ -46,19 +46,19 @@ enum status recording_read_trace(const struct source *source, struct holdings *h
     return recording_keep(&writes, holdings, diags);
 }
 
-static const char *kept_string(struct json_reader *json, const cJSON *item, struct arena *arena)
+static const char *optional_text(struct json_reader *json, const char *key, struct arena *arena)
 {
-    const char *text = json_string(json, item);
-    return item && text ? arena_string(arena, text, strlen(text)) : NULL;
+    const cJSON *item = json_optional(json->root, key);
+    return item ? json_text(json, item, arena) : NULL;
 }
 
 static const uint8_t *read_hex(struct json_reader *json, const cJSON *item, struct arena *arena,
                                size_t *length)
 {
-    const char *text = kept_string(json, item, arena);
+    const char *text = json_string(json, item);
     struct buffer bytes = {0};
     struct place fault;
-    if (text && !dump_parse_hex(&(struct source){"", text, strlen(text)}, &bytes, &fault))
+    if (!dump_parse_hex(&(struct source){"", text, strlen(text)}, &bytes, &fault))
         json_error(json, item, "expected bytes in hex, such as \"41 A8 32\"");
     const char *kept = arena_string(arena, bytes.data, bytes.length);
     *length = kept ? bytes.length : 0;
@@ -92,10 +92,10 @@ enum status recording_read_json(const struct source *source, struct holdings *ho
     struct buffer writes = {0};
     const cJSON *root = json_object(&json, json.root, NULL);
     if (root && json_schema_version(&json, root, "export", EXPORT_JSON_VERSION)) {
-        const char *name = kept_string(&json, json_optional(root, "name"), holdings->arena);
+        const char *name = optional_text(&json, "name", holdings->arena);
         holdings->waveform_name = name ? name : holdings->waveform_name;
-        holdings->chip_name = kept_string(&json, json_optional(root, "chip"), holdings->arena);
-        holdings->mode_name = kept_string(&json, json_optional(root, "mode"), holdings->arena);
+        holdings->chip_name = optional_text(&json, "chip", holdings->arena);
+        holdings->mode_name = optional_text(&json, "mode", holdings->arena);
         const cJSON *registers = json_array(&json, json_required(&json, root, "registers"));
         for (const cJSON *item = registers ? registers->child : NULL;
              item && diags->errors == json.errors_before; item = item->next)

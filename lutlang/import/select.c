@@ -123,13 +123,7 @@ static enum status select_array(struct selector *s, const struct array *array)
     TRY(check_array(array, s->diags));
     const struct guess guess = guess_from_array(s->chip, array->name);
     if (!is_split && guess.command >= 0)
-        load_put(&load,
-                 (struct load_register){.command = (uint8_t)guess.command,
-                                        .bytes = array->bytes,
-                                        .length = array->length,
-                                        .array = array,
-                                        .guessed_from = guess.is_certain ? NULL : array->name,
-                                        .place = array->place});
+        load_put(&load, guessed_register(&guess, array));
     else if (!is_split)
         TRY(load_array(s->chosen, array, &load, s->diags));
     if (load_is_blank(s->chip, &load))
@@ -190,12 +184,11 @@ static enum status map_register(struct selector *s, uint8_t command, const struc
                        "'%s' is a command stream: select it by its name alone", array->name);
     if (command == SSD_TABLE)
         return load_array(s->chosen, array, load, s->diags);
+    struct load_register reg = register_of_array(command, array);
     const size_t glued = array->length == room + 1 && array->bytes[0] == command;
-    load_put(load, (struct load_register){.command = command,
-                                          .bytes = array->bytes + glued,
-                                          .length = array->length - glued,
-                                          .array = array,
-                                          .place = array->place});
+    reg.bytes += glued;
+    reg.length -= glued;
+    load_put(load, reg);
     return ST_OK;
 }
 

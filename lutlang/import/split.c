@@ -27,11 +27,10 @@ bool chip_takes_length(const struct chip *chip, size_t length)
 static void put(struct load *load, const struct array *array, uint8_t command, const uint8_t *bytes,
                 size_t length)
 {
-    load_put(load, (struct load_register){.command = command,
-                                          .bytes = bytes,
-                                          .length = length,
-                                          .array = array,
-                                          .place = array->place});
+    struct load_register reg = register_of_array(command, array);
+    reg.bytes = bytes;
+    reg.length = length;
+    load_put(load, reg);
 }
 
 void split_tables(const struct chip *chip, const struct array *array, struct load *load)

@@ -28,16 +28,31 @@ struct label words_of(const char *name)
     return words;
 }
 
+/* `*length` gets that of the alternative that was found. */
+static const char *find(const struct label *words, const char *wanted, size_t *length)
+{
+    for (; *wanted; wanted += *length + (wanted[*length] == '|')) {
+        *length = strcspn(wanted, "|");
+        for (const char *at = words->text; *at; at++)
+            if (at[0] == wanted[0] && at[1] == wanted[1] && strncmp(at, wanted, *length) == 0)
+                return at;
+    }
+    return NULL;
+}
+
 bool words_hold(const struct label *words, const char *wanted)
 {
-    while (*wanted) {
-        const size_t length = strcspn(wanted, "|");
-        for (const char *at = words->text; (at = strchr(at, *wanted)); at++)
-            if (strncmp(at, wanted, length) == 0)
-                return true;
-        wanted += length + (wanted[length] == '|');
-    }
-    return false;
+    size_t length;
+    return find(words, wanted, &length);
+}
+
+bool words_take(struct label *words, const char *wanted)
+{
+    size_t length;
+    const char *found = find(words, wanted, &length);
+    if (found)
+        memmove(&words->text[found - words->text + 1], found + length, strlen(found + length) + 1);
+    return found;
 }
 
 bool is_one_of(const char *text, const char *choices)

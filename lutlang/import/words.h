@@ -9,8 +9,14 @@
 /* "EPD_sendLUT20" gives " epd send lut 20 ". Of a very long name, the end is kept. */
 struct label words_of(const char *name);
 
-/* Whether `words` holds one of `wanted`, which is separated by '|'. Spaces match word ends. */
+/*
+ * Whether `words` holds one of `wanted`, which are separated by '|' and have two characters or
+ * more. Spaces match word ends.
+ */
 bool words_hold(const struct label *words, const char *wanted);
+
+/* Cuts the first such one out of `words`. False if there is none. */
+bool words_take(struct label *words, const char *wanted);
 
 /* Whether `text` is one of `choices`, which is separated by spaces. */
 bool is_one_of(const char *text, const char *choices);

@@ -41,19 +41,18 @@ static size_t read_memory(struct json_reader *json, const cJSON *item, uint8_t *
 {
     size_t length = 0;
     for (const char *at = json_string(json, item); *at; at += *at == ' ') {
-        const int high = hex_digit(at[0]);
-        const int low = high < 0 ? -1 : hex_digit(at[1]);
+        const int byte = hex_pair(at);
         unsigned long run = 1;
-        at += low < 0 ? 0 : 2;
-        if (low >= 0 && *at == '*') {
+        at += byte < 0 ? 0 : 2;
+        if (byte >= 0 && *at == '*') {
             run = strtoul(at + 1, NULL, 10);
             at += 1 + strspn(at + 1, "0123456789");
         }
-        if (low < 0 || run == 0 || run > capacity - length) {
+        if (byte < 0 || run == 0 || run > capacity - length) {
             json_error(json, item, "is damaged after %zu bytes", length);
             return capacity;
         }
-        memset(bytes + length, 16 * high + low, run);
+        memset(bytes + length, byte, run);
         length += run;
     }
     return length;
@@ -177,12 +176,12 @@ static void read_registers(struct json_reader *json, struct unit *unit)
     const cJSON *registers = json_object(json, json_required(json, json->root, "registers"), NULL);
     memset(unit->registers, 0, (UINT8_MAX + 1) * sizeof *unit->registers);
     for (const cJSON *item = registers ? registers->child : NULL; item; item = item->next) {
-        const char *key = item->string;
-        if (strlen(key) != 2 || hex_digit(key[0]) < 0 || hex_digit(key[1]) < 0) {
+        const int command = hex_pair(item->string);
+        if (command < 0 || item->string[2] != '\0') {
             json_error(json, item, "is not a command in hex");
             continue;
         }
-        struct table *table = &unit->registers[16 * hex_digit(key[0]) + hex_digit(key[1])];
+        struct table *table = &unit->registers[command];
         table->length = (uint16_t)read_memory(json, item, table->bytes, sizeof table->bytes);
     }
 }

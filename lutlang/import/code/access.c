@@ -142,15 +142,15 @@ struct datum access_assign(struct machine *m, const struct syntax *node)
              node->b->b->kind == SYNTAX_RANGE)
         value = list_copy(m, value, node);
 
-    const bool is_named = target->kind == SYNTAX_NAME || target->kind == SYNTAX_MEMBER;
     const bool is_item = target->kind != SYNTAX_NAME && container.kind == DATUM_LIST;
-    if (is_item && container.list->array)
-        container.list->array->is_patched = true;
+    if (is_item)
+        list_note_patch(container.list);
     if (cell)
         machine_store(m, cell, value, node);
     else if (is_item)
         store_in_list(m, node, container, old, value);
-    else if (is_named && (target->kind == SYNTAX_NAME || is_scoped_variable(m, target)))
+    else if (target->kind == SYNTAX_NAME ||
+             (target->kind == SYNTAX_MEMBER && is_scoped_variable(m, target)))
         variable_assign(m, target, value);
     else
         m->is_futile = true;

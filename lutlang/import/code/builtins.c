@@ -22,9 +22,7 @@ static struct datum same(const struct use *u)
 
 static struct datum narrow(const struct use *u)
 {
-    struct datum value = same(u);
-    value.number &= value.kind == DATUM_NUMBER ? UINT8_MAX : -1;
-    return value;
+    return datum_narrowed(same(u));
 }
 
 static struct datum copy(const struct use *u)
@@ -177,8 +175,7 @@ static struct datum copy_into(const struct use *u)
         return u->m->scan->language == LANGUAGE_PYTHON ? to : datum_unknown(u->call);
     if (u->count == 1)
         return copy(u);
-    if (to.list->array)
-        to.list->array->is_patched = true;
+    list_note_patch(to.list);
     if (from.kind == DATUM_UNKNOWN || u->operands[2].kind != DATUM_NUMBER) {
         list_forget(u->m, to.list, u->call);
         return to;
@@ -222,8 +219,7 @@ static void note_change(struct machine *m, struct datum list, const struct synta
 {
     if (list.kind != DATUM_LIST)
         return;
-    if (list.list->array)
-        list.list->array->is_patched = true;
+    list_note_patch(list.list);
     list_forget(m, list.list, call);
 }
 

@@ -45,8 +45,7 @@ static enum call_role role_of(const struct syntax *callee)
     if (callee->symbol->call_role == ROLE_UNDECIDED)
         callee->symbol->call_role = role_of_name(callee->symbol->text);
     const struct syntax *object = callee->kind == SYNTAX_MEMBER ? callee->a : NULL;
-    if (callee->symbol->call_role == ROLE_TRANSFER && object &&
-        (object->kind == SYNTAX_NAME || object->kind == SYNTAX_MEMBER)) {
+    if (callee->symbol->call_role == ROLE_TRANSFER && object && syntax_is_named(object)) {
         const struct label words = words_of(object->symbol->text);
         if (words_hold(&words, OTHER_WIRES) || words_hold(&words, CONTROL_WIRES) ||
             words_hold(&words, " reset |stdout|stderr"))
@@ -88,8 +87,7 @@ static void send_opcode(struct machine *m, struct datum opcode, struct place pla
         return;
     }
     const bool is_byte = opcode.kind == DATUM_NUMBER && opcode.number == (uint8_t)opcode.number;
-    const bool is_named = opcode.kind == DATUM_UNKNOWN && (opcode.cause->kind == SYNTAX_NAME ||
-                                                           opcode.cause->kind == SYNTAX_MEMBER);
+    const bool is_named = opcode.kind == DATUM_UNKNOWN && syntax_is_named(opcode.cause);
     bus->writes[bus->count] =
         (struct write){.command = is_byte ? (int)opcode.number : WRITE_UNKNOWN,
                        .opcode_name = is_named ? opcode.cause->symbol->text : NULL,
@@ -182,7 +180,7 @@ static bool is_incidental(const struct syntax *node, struct datum value)
 {
     while (node->kind == SYNTAX_UNARY || node->kind == SYNTAX_PAIR)
         node = node->kind == SYNTAX_PAIR ? node->b : node->a;
-    if (node->kind != SYNTAX_NAME && node->kind != SYNTAX_MEMBER)
+    if (!syntax_is_named(node))
         return false;
     if (is_one_of(node->symbol->text, "true false True False"))
         return true;

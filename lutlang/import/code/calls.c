@@ -73,10 +73,8 @@ struct datum function_enter(struct machine *m, struct function *function,
     size_t position = 0;
     for (const struct syntax *parameter = function->node->a; parameter;
          parameter = parameter->next) {
-        struct datum value = argument_for(m, parameter, position++, arguments);
-        if (parameter->number && value.kind == DATUM_NUMBER)
-            value.number &= UINT8_MAX;
-        variable_declare(m, parameter, value);
+        const struct datum value = argument_for(m, parameter, position++, arguments);
+        variable_declare(m, parameter, parameter->number ? datum_narrowed(value) : value);
     }
     function->is_active = true;
     struct datum result = fold(m, function->node->b);
@@ -124,12 +122,10 @@ static void note_unnamed_lists(struct machine *m, const struct syntax *callee,
         }
         if (node->kind == SYNTAX_UNARY)
             node = node->a;
-        if (node->kind == SYNTAX_NAME || node->kind == SYNTAX_MEMBER ||
-            node->kind == SYNTAX_INDEX || list_length(arguments->values[i]) < MIN_TABLE_BYTES ||
-            !m->frame.function)
+        if (syntax_is_named(node) || node->kind == SYNTAX_INDEX ||
+            list_length(arguments->values[i]) < MIN_TABLE_BYTES || !m->frame.function)
             continue;
-        struct syntax named =
-            name->kind == SYNTAX_NAME || name->kind == SYNTAX_MEMBER ? *name : *callee;
+        struct syntax named = syntax_is_named(name) ? *name : *callee;
         named.kind = SYNTAX_NAME;
         named.place = node->place;
         definition_note(m, &named, arguments->values[i]);
@@ -183,7 +179,7 @@ struct datum fold_call(struct machine *m, const struct syntax *node)
     size_t count = 0;
     for (const struct syntax *argument = node->b; argument; argument = argument->next)
         count++;
-    if (callee->kind != SYNTAX_NAME && callee->kind != SYNTAX_MEMBER)
+    if (!syntax_is_named(callee))
         return datum_unknown(node);
     struct arguments_seen arguments = {.nodes = machine_alloc(m, count, sizeof(void *)),
                                        .values = machine_alloc(m, count, sizeof(struct datum))};

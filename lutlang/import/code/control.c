@@ -46,18 +46,13 @@ static void fold_in_doubt(struct machine *m, const struct syntax *node)
         m->flow = FLOW_ON;
 }
 
-static bool is_true(struct datum value)
-{
-    return value.kind == DATUM_LIST ? value.list->count > 0 : value.number != 0;
-}
-
 struct datum fold_choice(struct machine *m, const struct syntax *node)
 {
     const struct datum test = fold(m, node->a);
     if (m->flow != FLOW_ON)
         return datum_unknown(node);
     if (test.kind != DATUM_UNKNOWN)
-        return fold(m, is_true(test) ? node->b : node->c);
+        return fold(m, datum_is_true(test) ? node->b : node->c);
     if (m->frame.function && !m->is_lasting && m->frame.loops == 0 && m->doubt == 0)
         return fold(m, machine_decide(m, test.number) ? node->b : node->c);
     fold_in_doubt(m, node->b);
@@ -116,7 +111,7 @@ void fold_loop(struct machine *m, const struct syntax *node)
     while (turn == TURN_AGAIN) {
         const struct datum test = node->a ? fold(m, node->a) : datum_number(1);
         turn = test.kind == DATUM_UNKNOWN ? TURN_LOST
-               : is_true(test)            ? take_turn(m, node->c, is_endless, &value)
+               : datum_is_true(test)      ? take_turn(m, node->c, is_endless, &value)
                                           : TURN_DONE;
         if (turn == TURN_AGAIN)
             fold(m, node->b);

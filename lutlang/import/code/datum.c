@@ -15,13 +15,24 @@ struct datum datum_number(int64_t number)
     return (struct datum){.kind = DATUM_NUMBER, .number = number};
 }
 
+struct datum datum_narrowed(struct datum value)
+{
+    if (value.kind == DATUM_NUMBER)
+        value.number &= UINT8_MAX;
+    return value;
+}
+
+bool datum_is_true(struct datum value)
+{
+    return value.kind == DATUM_LIST ? value.list->count > 0 : value.number != 0;
+}
+
 /* Unknowns of one name are taken for one, so that two tests of a mode go the same way. */
 struct datum datum_unknown(const struct syntax *cause)
 {
-    const bool is_named = cause->kind == SYNTAX_NAME || cause->kind == SYNTAX_MEMBER;
-    const uint64_t identity =
-        is_named ? cause->symbol->hash
-                 : hash_bytes(cause->kind, &cause->place.offset, sizeof cause->place.offset);
+    const uint64_t identity = syntax_is_named(cause) ? cause->symbol->hash
+                                                     : hash_bytes(cause->kind, &cause->place.offset,
+                                                                  sizeof cause->place.offset);
     return (struct datum){.number = (int64_t)(identity >> 2 << 1), .cause = cause};
 }
 
@@ -130,6 +141,12 @@ void list_extend(struct machine *m, struct list *list, struct datum more,
     for (size_t i = 0, count = list_length(more); i < count; i++)
         list_append(m, list, list_items(more)[i], cause);
     m->scan->work += list_length(more) / 4;
+}
+
+void list_note_patch(const struct list *list)
+{
+    if (list->array)
+        list->array->is_patched = true;
 }
 
 void list_forget(struct machine *m, struct list *list, const struct syntax *cause)

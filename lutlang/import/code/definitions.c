@@ -163,8 +163,7 @@ static void list_array(struct machine *m, struct flattening *f, const struct def
     for (size_t i = 0; i < m->bus->count; i++)
         if (!m->bus->writes[i].array)
             m->bus->writes[i].array = array;
-    bus_keep(m, (struct sequence){
-                    .kind = SEQUENCE_STREAM, .name = d->name, .place = d->place, .array = array});
+    bus_keep(m, (struct sequence){.kind = SEQUENCE_STREAM, .name = d->name, .array = array});
 }
 
 /* Rows come before their list, so that each byte is credited to the row that it stands in. */

@@ -131,7 +131,6 @@ static void keep_node(struct scan *scan, const char *path, const struct register
                 continue;
             if (write->command == SSD_TABLE && ssd_tables > 1)
                 sequence.name = write->array->name;
-            sequence.place = write->place;
             one.writes[sequence.count++] = *write;
         }
         if (writes_hold_table(one.writes, sequence.count))

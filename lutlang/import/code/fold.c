@@ -26,12 +26,9 @@ static struct datum fold_binary(struct machine *m, const struct syntax *node)
 {
     const struct datum left = fold(m, node->a);
     const bool is_or = is_one_of(node->symbol->text, "|| or");
-    if (!is_or && !is_one_of(node->symbol->text, "&& and"))
+    if (left.kind == DATUM_UNKNOWN || (!is_or && !is_one_of(node->symbol->text, "&& and")))
         return operate_binary(m, node, left, fold(m, node->b));
-    if (left.kind == DATUM_UNKNOWN)
-        return operate_binary(m, node, left, fold(m, node->b));
-    const bool holds = left.kind == DATUM_LIST ? left.list->count > 0 : left.number != 0;
-    const struct datum value = holds == is_or ? left : fold(m, node->b);
+    const struct datum value = datum_is_true(left) == is_or ? left : fold(m, node->b);
     return m->scan->language == LANGUAGE_PYTHON || value.kind == DATUM_UNKNOWN
                ? value
                : datum_number(value.kind == DATUM_LIST || value.number != 0);
@@ -93,9 +90,7 @@ static struct datum fold_kind(struct machine *m, const struct syntax *node)
     case SYNTAX_BINARY:
         return fold_binary(m, node);
     case SYNTAX_NARROW:
-        value = fold(m, node->a);
-        value.number &= value.kind == DATUM_NUMBER ? UINT8_MAX : -1;
-        return value;
+        return datum_narrowed(fold(m, node->a));
     case SYNTAX_ASSIGN:
         return access_assign(m, node);
     case SYNTAX_CHOICE:

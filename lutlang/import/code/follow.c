@@ -25,7 +25,7 @@ static void start_path(struct machine *m, bool is_lasting, size_t work)
     m->definitions = m->last_definition = NULL;
 }
 
-static void end_path(struct machine *m, const char *name, struct place place)
+static void end_path(struct machine *m, const char *name)
 {
     /* A path that was cut short may have left a table half sent, or a list half made. */
     if (m->flow == FLOW_STOP) {
@@ -34,7 +34,7 @@ static void end_path(struct machine *m, const char *name, struct place place)
     }
     m->flow = FLOW_ON;
     m->work_limit = m->scan->work + MAX_TOP_LEVEL_WORK;
-    bus_keep(m, (struct sequence){.kind = SEQUENCE_CODE, .name = name, .place = place});
+    bus_keep(m, (struct sequence){.kind = SEQUENCE_CODE, .name = name});
     definitions_list(m);
     machine_undo(m);
     arena_free(&m->scan->path_arena);
@@ -49,7 +49,7 @@ static void take_path(struct machine *m, struct function *function, bool is_last
     if (result.kind == DATUM_LIST && !is_lasting)
         definition_note(m, node, result);
     m->frame.owner = NULL;
-    end_path(m, node->symbol->text, node->place);
+    end_path(m, node->symbol->text);
 }
 
 static bool is_turned_round(const struct paths *paths, int64_t condition)
@@ -92,7 +92,7 @@ static void fold_top_level(struct machine *m, struct syntax *statements)
                 "the top level of %s takes more than %d steps to evaluate, which is the limit",
                 m->scan->source->name, MAX_TOP_LEVEL_WORK);
     }
-    end_path(m, "script", (struct place){m->scan->source, 0, 0});
+    end_path(m, "script");
 }
 
 void follow_program(struct scan *scan, struct syntax *statements)

@@ -135,8 +135,8 @@ struct datum fold_declaration(struct machine *m, const struct syntax *node)
         !value.list->keys && node->b && node->b->kind == SYNTAX_LIST &&
         (node->number || list_items(value)->kind == DATUM_LIST))
         value = *list_items(value);
-    if (node->number && value.kind == DATUM_NUMBER)
-        value.number &= UINT8_MAX;
+    if (node->number)
+        value = datum_narrowed(value);
     if (node->symbol) {
         variable_declare(m, node, value);
         if (node->b)

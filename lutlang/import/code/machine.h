@@ -114,6 +114,8 @@ struct machine {
 
 /* datum.c */
 struct datum datum_number(int64_t number);
+struct datum datum_narrowed(struct datum value); /* a number, cut to a byte */
+bool datum_is_true(struct datum value);
 struct datum datum_unknown(const struct syntax *cause);
 
 /* `value` if it is unknown, else a new unknown. */
@@ -131,6 +133,7 @@ void list_append(struct machine *m, struct list *list, struct datum item,
                  const struct syntax *cause);
 void list_extend(struct machine *m, struct list *list, struct datum more,
                  const struct syntax *cause);
+void list_note_patch(const struct list *list);
 void list_forget(struct machine *m, struct list *list, const struct syntax *cause);
 
 /* Notes what lies at `address`, so that `machine_undo` can put it back. */

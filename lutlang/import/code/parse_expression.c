@@ -51,8 +51,7 @@ static struct syntax *assign(struct code_parser *p, const char *mark, size_t len
 {
     struct syntax *node = code_node(p, SYNTAX_ASSIGN, target, value);
     node->symbol = length > 0 ? scan_symbol(p->scan, mark, length) : NULL;
-    if (p->in_function && !p->in_constructor &&
-        (target->kind == SYNTAX_MEMBER || target->kind == SYNTAX_NAME))
+    if (p->in_function && !p->in_constructor && syntax_is_named(target))
         target->symbol->is_reassigned = true;
     return node;
 }
@@ -75,7 +74,7 @@ static struct syntax *rust_cast(struct code_parser *p, struct syntax *value)
 static struct syntax *suffix(struct code_parser *p, struct syntax *base)
 {
     const bool is_rust = p->language == LANGUAGE_RUST;
-    const bool is_named = base->kind == SYNTAX_NAME || base->kind == SYNTAX_MEMBER;
+    const bool is_named = syntax_is_named(base);
     if (is_named && p->language == LANGUAGE_C &&
         is_one_of(base->symbol->text, "static_cast reinterpret_cast const_cast array vector span"))
         code_skip_generics(p);

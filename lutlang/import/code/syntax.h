@@ -44,4 +44,9 @@ struct syntax {
     struct syntax *a, *b, *c, *next;
 };
 
+static inline bool syntax_is_named(const struct syntax *node)
+{
+    return node->kind == SYNTAX_NAME || node->kind == SYNTAX_MEMBER;
+}
+
 #endif
