@@ -7,7 +7,7 @@
 static const char HEX_DIGITS[] = "0123456789abcdefABCDEF";
 
 enum record_type { RECORD_DATA, RECORD_END, RECORD_SEGMENT, RECORD_LINEAR = 4, RECORD_LAST };
-enum { RECORD_HEAD_BYTES = 4 };
+enum { RECORD_HEAD_BYTES = 4, MIN_BARE_ADDRESS_DIGITS = 6 };
 
 enum status dump_keep(const struct buffer *bytes, struct holdings *holdings, struct diags *diags)
 {
@@ -33,22 +33,33 @@ static const char *past_separators(const char *at)
     }
 }
 
-/* hex = {address ":" | "0x" digit [digit] | pairs of digits}. Addresses must leave no gap. */
+/* As `hexdump -C` and `od` write it: a long number that starts a line, and then single bytes. */
+static bool is_bare_address(const struct source *source, const char *digits, size_t count)
+{
+    if (count < MIN_BARE_ADDRESS_DIGITS || (digits > source->text && digits[-1] != '\n'))
+        return false;
+    const char *next = digits + count + strspn(digits + count, " \t");
+    return digits[0] == '0' && strspn(next, HEX_DIGITS) == 2;
+}
+
+/* hex = {address [":"] | "0x" digit [digit] | pairs of digits}. Addresses must leave no gap. */
 bool dump_parse_hex(const struct source *source, struct buffer *bytes, struct place *fault)
 {
     unsigned long base = 0;
+    bool has_bare_addresses = false;
     for (const char *at = past_separators(source->text); *at; at = past_separators(at)) {
         const bool has_prefix = strncasecmp(at, "0x", 2) == 0;
         const char *digits = has_prefix ? at + 2 : at;
         const size_t count = strspn(digits, HEX_DIGITS);
         *fault = (struct place){source, (uint32_t)(at - source->text), 1};
         at = digits + count;
-        if (count > 0 && *at == ':') {
+        has_bare_addresses |= bytes->length == 0 && is_bare_address(source, digits, count);
+        if (count > 0 && (*at == ':' || (has_bare_addresses && count >= MIN_BARE_ADDRESS_DIGITS))) {
             const unsigned long address = strtoul(digits, NULL, 16);
             base = bytes->length == 0 && count > 2 ? address : base;
             if (address != base + bytes->length)
                 return false;
-            at++;
+            at += *at == ':';
         } else if (count == 0 || (has_prefix ? count > 2 : count % 2 != 0) ||
                    (*at && past_separators(at) == at)) {
             return false;
@@ -75,6 +86,8 @@ static enum status read_record(struct place line, uint8_t *record, struct diags 
         sum += record[i] = (uint8_t)hex_pair(text + 1 + 2 * i);
     if (sum % 256 != 0)
         return FAIL_AT(diags, line, "this record's checksum is wrong");
+    if ((record[3] == RECORD_SEGMENT || record[3] == RECORD_LINEAR) && record[0] != 2)
+        return FAIL_AT(diags, line, "an address record has two bytes");
     return record[3] <= RECORD_LAST ? ST_OK : FAIL_AT(diags, line, "this record's type is unknown");
 }
 

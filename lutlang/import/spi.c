@@ -41,7 +41,7 @@ static void end_transfer(struct spi_decoder *spi)
 {
     spi->whole_transfers += spi->bits == 0;
     spi->broken_transfers += spi->bits > 0;
-    const size_t first_at = spi->transfer_start + sizeof spi->open;
+    const size_t first_at = spi->transfer_start;
     if (spi->bits > 0 && spi->writes.length > first_at) {
         spi->open = *(const struct write *)(const void *)(spi->writes.data + first_at);
         buffer_truncate(&spi->writes, first_at);
@@ -59,7 +59,7 @@ void spi_sample(struct spi_decoder *spi, unsigned levels)
     if (fell & BIT(WIRE_RESET))
         open_write(spi, WRITE_RESET);
     if (fell & BIT(WIRE_CS))
-        spi->transfer_start = spi->writes.length;
+        spi->transfer_start = spi->writes.length + (spi->is_open ? sizeof spi->open : 0);
     if ((rose & BIT(WIRE_SCK)) && !(levels & BIT(WIRE_CS)))
         take_bit(spi, levels);
     if (rose & BIT(WIRE_CS))

@@ -15,7 +15,7 @@ struct spi_decoder {
     unsigned levels; /* bit n for enum wire n */
     bool has_levels;
     unsigned word, bits;
-    size_t transfer_start; /* the length of `writes` when CS fell */
+    size_t transfer_start; /* where in `writes` the first command since CS fell goes */
     size_t whole_transfers, broken_transfers;
     struct buffer writes; /* of struct write, without the open one */
     struct write open;

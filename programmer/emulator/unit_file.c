@@ -201,7 +201,8 @@ static void read_state(struct json_reader *json, struct unit *unit)
         store_layout_named(unit->panel->chip, json_string(json, layout), json_place(json, layout),
                            &unit->settings.map, json->diags);
     unit->stuck_address = required_count(json, root, "stuck_address");
-    unit->stuck_mask = (uint8_t)required_count(json, root, "stuck_mask");
+    unit->stuck_mask =
+        (uint8_t)json_integer(json, json_required(json, root, "stuck_mask"), 0, UINT8_MAX);
     read_whole_memory(json, root, "store", unit->store, store_size(unit->panel->chip));
     read_whole_memory(json, root, "ram0", unit->ram[0], unit->ram_bytes);
     read_whole_memory(json, root, "ram1", unit->ram[1], unit->ram_bytes);

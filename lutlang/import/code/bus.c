@@ -83,6 +83,8 @@ static void send_opcode(struct machine *m, struct datum opcode, struct place pla
 {
     struct bus *bus = m->bus;
     if (bus->count == MAX_BUS_WRITES) {
+        /* The data that follows is not the open command's. */
+        bus_doubt(m);
         m->flow = FLOW_STOP;
         return;
     }

@@ -72,13 +72,14 @@ static void enter_loop(struct machine *m)
 static enum turn take_turn(struct machine *m, const struct syntax *body, bool is_endless,
                            struct datum *value)
 {
-    const bool outer_may_have_broken = m->may_have_broken;
+    const bool outer_may_have_broken = m->may_have_broken, had_returned = m->may_have_returned;
     m->may_have_broken = m->may_have_returned = false;
     *value = fold(m, body);
     const bool is_lost = m->may_have_broken || (is_endless && m->may_have_returned) ||
                          m->is_futile || m->doubt > 0 || ++m->iterations > MAX_ITERATIONS;
     const bool is_done = m->flow != FLOW_ON && m->flow != FLOW_CONTINUE;
     m->may_have_broken = outer_may_have_broken;
+    m->may_have_returned |= had_returned;
     if (m->flow == FLOW_BREAK || m->flow == FLOW_CONTINUE)
         m->flow = FLOW_ON;
     return is_done ? TURN_DONE : is_lost ? TURN_LOST : TURN_AGAIN;

@@ -15,6 +15,11 @@ struct datum datum_number(int64_t number)
     return (struct datum){.kind = DATUM_NUMBER, .number = number};
 }
 
+struct datum datum_truth(bool holds)
+{
+    return (struct datum){.kind = DATUM_NUMBER, .is_truth = true, .number = holds};
+}
+
 struct datum datum_narrowed(struct datum value)
 {
     if (value.kind == DATUM_NUMBER)
@@ -47,11 +52,19 @@ void *machine_alloc(struct machine *m, size_t count, size_t item_size)
     return scan_alloc(scan, m->is_lasting ? &scan->arena : &scan->path_arena, count, item_size);
 }
 
+/* Whatever `cause` is, the message is then about the length. */
+static struct datum too_long(struct machine *m, const struct syntax *cause)
+{
+    struct syntax *list = machine_alloc(m, 1, sizeof *list);
+    *list = (struct syntax){.kind = SYNTAX_LIST, .place = cause->place};
+    return datum_unknown(list);
+}
+
 /* A list of zeros; unknown if that many would be too long for a table or a stream. */
 struct datum list_new(struct machine *m, size_t count, const struct syntax *cause)
 {
     if (count > MAX_ARRAY_BYTES)
-        return datum_unknown(cause);
+        return too_long(m, cause);
     struct list *list = machine_alloc(m, 1, sizeof *list);
     list->items = machine_alloc(m, count, sizeof *list->items);
     list->count = list->capacity = count;
@@ -118,7 +131,8 @@ void list_append(struct machine *m, struct list *list, struct datum item,
                  const struct syntax *cause)
 {
     if (list->count >= MAX_ARRAY_BYTES) {
-        machine_store(m, &list->items[0], datum_unknown(cause), cause);
+        if (list->items[0].kind != DATUM_UNKNOWN)
+            machine_store(m, &list->items[0], too_long(m, cause), cause);
         return;
     }
     machine_remember(m, list, sizeof *list);

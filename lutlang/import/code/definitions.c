@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MAX_LIST_DEPTH = 6, MAX_LISTED_ROWS = 256 };
+enum { MAX_LIST_DEPTH = 6, MAX_LISTED_ROWS = 256, MAX_VISITS = 4 * MAX_ARRAY_BYTES };
 
 static char *joined(struct machine *m, const char *first, const char *between, const char *second)
 {
@@ -60,7 +60,6 @@ static struct label describe_cause(const struct syntax *cause)
     case SYNTAX_FUNCTION:
         return label_printf("'%.50s' has no one value until the driver runs",
                             cause->symbol ? cause->symbol->text : "it");
-    case SYNTAX_BYTES:
     case SYNTAX_LIST:
         return label_printf("it has more than %d items, which is the limit", MAX_ARRAY_BYTES);
     case SYNTAX_BINARY:
@@ -89,6 +88,15 @@ static void fail(struct flattening *f, struct label fault, struct place place)
     f->array.fault_place = place;
 }
 
+static void fail_as_too_large(struct flattening *f)
+{
+    if (!f->array.fault)
+        fail(f,
+             label_printf("it passes the limit of %d items or %d levels", MAX_ARRAY_BYTES,
+                          MAX_LIST_DEPTH),
+             f->array.place);
+}
+
 static void flatten(struct machine *m, struct flattening *f, struct datum value, size_t depth)
 {
     /* Every language but Python turns "~0x0F" into a byte without complaint. */
@@ -102,7 +110,7 @@ static void flatten(struct machine *m, struct flattening *f, struct datum value,
     } else if (f->array.fault && f->array.length >= MAX_ARRAY_BYTES) {
         return;
     } else if (f->array.length >= MAX_ARRAY_BYTES || depth > MAX_LIST_DEPTH) {
-        fail(f, label_printf("it is too long or too deep for a table"), f->array.place);
+        fail_as_too_large(f);
     } else if (value.kind == DATUM_NUMBER) {
         if (value.number < least || value.number > UINT8_MAX)
             fail(f, label_printf("it holds %lld, which is not a byte", (long long)value.number),
@@ -114,8 +122,10 @@ static void flatten(struct machine *m, struct flattening *f, struct datum value,
             f->array.has_fields = true;
         }
         f->array.is_ragged |= depth > 0 && !value.list->is_sized && m->scan->language == LANGUAGE_C;
-        for (size_t i = 0; i < list_length(value) && f->visits < (size_t)4 * MAX_ARRAY_BYTES; i++)
+        for (size_t i = 0; i < list_length(value) && f->visits < MAX_VISITS; i++)
             flatten(m, f, list_items(value)[i], depth + 1);
+        if (f->visits >= MAX_VISITS)
+            fail_as_too_large(f);
     }
 }
 

@@ -6,6 +6,7 @@
 #include "lutlang/import/code/parser.h"
 
 #include <string.h>
+#include <strings.h>
 
 enum { MAX_NODE_REGISTERS = 32, MAX_PROPERTY_BYTES = 1024 };
 
@@ -51,7 +52,7 @@ static void read_bytes(struct code_parser *p, struct property *property)
     for (; p->at < p->end; p->at++) {
         const struct place place = p->at->place;
         const char *text = place.source->text + place.offset;
-        const uint32_t start = strncmp(text, "0x", 2) == 0 ? 2 : 0;
+        const uint32_t start = strncasecmp(text, "0x", 2) == 0 ? 2 : 0;
         for (uint32_t i = start; i < place.length; i += 2)
             add_byte(property, i + 1 < place.length ? hex_pair(text + i) : -1, place);
     }

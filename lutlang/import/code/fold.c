@@ -31,7 +31,7 @@ static struct datum fold_binary(struct machine *m, const struct syntax *node)
     const struct datum value = datum_is_true(left) == is_or ? left : fold(m, node->b);
     return m->scan->language == LANGUAGE_PYTHON || value.kind == DATUM_UNKNOWN
                ? value
-               : datum_number(value.kind == DATUM_LIST || value.number != 0);
+               : datum_truth(value.kind == DATUM_LIST || value.number != 0);
 }
 
 static void fold_scope(struct machine *m, const struct syntax *node)

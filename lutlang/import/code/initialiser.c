@@ -63,6 +63,16 @@ struct datum fold_list(struct machine *m, const struct syntax *node)
 static struct datum shape(struct machine *m, struct datum value, const struct syntax *lengths,
                           const struct syntax *type);
 
+/* The item may lie in a global list, which outlasts this path's memory. */
+static void shape_item(struct machine *m, struct datum *item, const struct syntax *lengths,
+                       const struct syntax *type)
+{
+    if (item->kind != DATUM_LIST)
+        return;
+    machine_remember(m, item, sizeof *item);
+    *item = shape(m, *item, lengths, type);
+}
+
 /* Gives a struct's positional initialiser its field names, and each field its own shape. */
 static void name_fields(struct machine *m, struct list *list, const struct syntax *field)
 {
@@ -75,10 +85,11 @@ static void name_fields(struct machine *m, struct list *list, const struct synta
             continue;
         if (field->a && list->items[at].kind == DATUM_NUMBER)
             return; /* the inner braces are left out */
-        list->items[at] = shape(m, list->items[at], field->a, field->c);
+        shape_item(m, &list->items[at], field->a, field->c);
         keys[at++].name = field->symbol;
     }
     if (at == list->count) {
+        machine_remember(m, list, sizeof *list);
         list->keys = keys;
         list->is_sized = true;
     }
@@ -106,7 +117,7 @@ static struct datum shape(struct machine *m, struct datum value, const struct sy
         value = whole;
     }
     for (size_t i = 0; has_rows && i < value.list->count; i++)
-        value.list->items[i] = shape(m, value.list->items[i], lengths->next, type);
+        shape_item(m, &value.list->items[i], lengths->next, type);
     m->depth--;
     return value;
 }

@@ -14,6 +14,7 @@ enum datum_kind { DATUM_UNKNOWN, DATUM_NUMBER, DATUM_LIST };
 
 struct datum {
     enum datum_kind kind;
+    bool is_truth;  /* a number that is true or false, which Rust's "!" tells from the others */
     int64_t number; /* of a list, where in it a pointer points; of an unknown, which one it is */
     union {
         const struct syntax *cause;
@@ -114,6 +115,7 @@ struct machine {
 
 /* datum.c */
 struct datum datum_number(int64_t number);
+struct datum datum_truth(bool holds);
 struct datum datum_narrowed(struct datum value); /* a number, cut to a byte */
 bool datum_is_true(struct datum value);
 struct datum datum_unknown(const struct syntax *cause);

@@ -63,14 +63,14 @@ struct datum operate_unary(struct machine *m, const struct syntax *node)
         return value;
     }
     if (value.kind == DATUM_LIST)
-        return is_not ? datum_number(value.list->count == 0) : datum_unknown(node);
-    /* Rust's "!" is also its complement, and a value above 1 cannot be a bool. */
+        return is_not ? datum_truth(value.list->count == 0) : datum_unknown(node);
+    /* Rust's "!" is also its complement. */
     if (mark == '~' || mark == '^' ||
-        (is_not && m->scan->language == LANGUAGE_RUST && value.number > 1))
+        (is_not && m->scan->language == LANGUAGE_RUST && !value.is_truth))
         return datum_number(~value.number);
-    return datum_number(is_not        ? !value.number
-                        : mark == '-' ? (int64_t)(0 - (uint64_t)value.number)
-                                      : value.number);
+    if (is_not)
+        return datum_truth(!value.number);
+    return datum_number(mark == '-' ? (int64_t)(0 - (uint64_t)value.number) : value.number);
 }
 
 static bool divide(bool is_python, const char *mark, int64_t a, int64_t b, int64_t *out)
@@ -155,7 +155,7 @@ static struct datum operate_on_list(struct machine *m, const struct syntax *node
     int64_t result;
     if (other.kind == DATUM_NUMBER) {
         if (is_one_of(mark, "== !="))
-            return datum_number(mark[0] == '!');
+            return datum_truth(mark[0] == '!');
         if (!is_c && strcmp(mark, "*") == 0)
             return repeated(m, node, list, other.number);
         const bool moves = is_c && is_one_of(mark, is_list_first ? "+ -" : "+") &&
@@ -165,7 +165,7 @@ static struct datum operate_on_list(struct machine *m, const struct syntax *node
         return moves ? list : datum_unknown(node);
     }
     if (list.list->text && other.list->text && is_one_of(mark, "== !="))
-        return datum_number((list.list->text == other.list->text) == (mark[0] == '='));
+        return datum_truth((list.list->text == other.list->text) == (mark[0] == '='));
     if (is_c && list.list == other.list &&
         calculate(false, mark, list.number, other.number, &result))
         return datum_number(result);
@@ -206,6 +206,8 @@ struct datum operate_binary(struct machine *m, const struct syntax *node, struct
     if (right.kind == DATUM_LIST)
         return operate_on_list(m, node, right, left, false);
     struct datum value = left;
+    value.is_truth =
+        is_one_of(node->symbol->text, "== != < <= > >=") || (left.is_truth && right.is_truth);
     return calculate(m->scan->language == LANGUAGE_PYTHON, node->symbol->text, left.number,
                      right.number, &value.number)
                ? value

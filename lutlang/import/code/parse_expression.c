@@ -176,13 +176,20 @@ static struct syntax *binary(struct code_parser *p, int lowest)
     struct syntax *left = code_unary(p);
     for (; p->language == LANGUAGE_RUST && code_accept(p, "as"); code_descend(p))
         left = rust_cast(p, left);
+    struct syntax *compared = NULL;
     for (int level; !p->failed && (level = level_at(p)) >= lowest; code_descend(p)) {
         const char *mark = p->at++->symbol->text;
         if (strcmp(mark, "is") == 0)
             mark = code_accept(p, "not") ? "!=" : "==";
         else if (strcmp(mark, "not") == 0)
             code_expect(p, "in");
-        left = code_binary(p, mark, left, binary(p, level + (strcmp(mark, "**") != 0)));
+        struct syntax *right = binary(p, level + (strcmp(mark, "**") != 0));
+        /* In Python, "a < b < c" is "a < b and b < c". */
+        const bool chains = p->language == LANGUAGE_PYTHON && level == COMPARISON_LEVEL;
+        left = chains && compared
+                   ? code_binary(p, "and", left, code_binary(p, mark, compared, right))
+                   : code_binary(p, mark, left, right);
+        compared = chains ? right : NULL;
     }
     p->depth = depth;
     return left;

@@ -57,9 +57,9 @@ struct datum variable_read(struct machine *m, const struct syntax *name)
         return may_be_stale ? datum_unknown(name) : binding->value;
     }
     if (is_one_of(name->symbol->text, "true True"))
-        return datum_number(1);
+        return datum_truth(true);
     if (is_one_of(name->symbol->text, "false False None NULL nullptr nil"))
-        return datum_number(0);
+        return datum_truth(false);
     /* Arduino's names for bytes, B0 to B11111111. */
     const char *text = name->symbol->text;
     if (m->scan->language == LANGUAGE_C && text[0] == 'B' && strlen(text) > 1 &&
