@@ -10,7 +10,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { BYTES_PER_LINE = 24, REMARK_COLUMN = 24 };
+enum { BYTES_PER_LINE = 24, REMARK_COLUMN = 24, MAX_FAULTY_LINES = 20 };
 
 /* A comment, so that tools which know only the steps can skip it. */
 static const char VERSION_PREFIX[] = "# epdwave-trace ";
@@ -21,7 +21,7 @@ struct reader {
     const struct source *source;
     const char *at, *end; /* the rest of the line, without its comment */
     struct trace_step *steps;
-    size_t count;
+    size_t count, bytes_read;
     uint8_t *next_byte; /* all steps' data lie in one array */
     struct arena *arena;
     struct diags *diags;
@@ -76,6 +76,10 @@ static enum status read_count(struct reader *r, struct trace_step *step)
     if (count < 1 || count > MAX_TRACE_READ_BYTES)
         return FAIL_AT(r->diags, word, "'read' takes a number of bytes from 1 to %d",
                        MAX_TRACE_READ_BYTES);
+    r->bytes_read += count;
+    if (r->bytes_read > (size_t)MAX_TRACE_READ_MIB << 20)
+        return FAIL_AT(r->diags, word, "the reads pass the limit of %d MiB in all",
+                       MAX_TRACE_READ_MIB);
     step->length = (uint32_t)count;
     r->at += word.length;
     return ST_OK;
@@ -159,7 +163,9 @@ static enum status read_line(struct reader *r)
         return read_data(r, &step[-1]);
 
     *step = (struct trace_step){.place = next_word(r)};
-    r->count++;
+    if (++r->count > MAX_TRACE_STEPS)
+        return FAIL_AT(r->diags, step->place,
+                       "the trace has more than %d steps, which is the limit", MAX_TRACE_STEPS);
     TRY(at_command(r) ? read_command(r, step) : read_keyword(r, step));
     return at_line_end(r) ? ST_OK : FAIL_AT(r->diags, next_word(r), "expected the end of the line");
 }
@@ -181,23 +187,25 @@ enum status trace_parse(const struct source *source, struct arena *arena, struct
                         struct diags *diags)
 {
     TRY(check_version(source, diags));
-    size_t lines = 1;
-    for (const char *at = source->text; (at = strchr(at, '\n')); at++)
-        lines += at[1] != '\n';
     struct reader r = {.source = source, .arena = arena, .diags = diags};
-    r.steps = arena_array(arena, lines, sizeof *r.steps);
+    /* No step is shorter than two characters with its line end, and one more may be tried. */
+    r.steps =
+        arena_array(arena, MIN(source->length / 2, (size_t)MAX_TRACE_STEPS) + 1, sizeof *r.steps);
     r.next_byte = arena_array(arena, source->length / 2 + 1, 1);
     if (!r.steps || !r.next_byte)
         return FAIL_NO_MEMORY(diags);
 
     size_t failures = 0;
-    for (const char *line = source->text; *line && failures < DIAGS_MAX;) {
+    for (const char *line = source->text;
+         *line && failures < MAX_FAULTY_LINES && r.count <= MAX_TRACE_STEPS;) {
         r.at = line;
         r.end = line + strcspn(line, "#\n");
         line = r.end + strcspn(r.end, "\n");
-        line += *line == '\n';
+        line += strspn(line, "\n");
         failures += read_line(&r) != ST_OK;
     }
+    if (failures == MAX_FAULTY_LINES)
+        diag_add(diags, SEVERITY_NOTE, NOWHERE, "the rest of %s was not read", source->name);
     *out = (struct trace){r.steps, r.count};
     return failures == 0 ? ST_OK : ST_INPUT;
 }

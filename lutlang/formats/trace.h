@@ -7,7 +7,10 @@
 
 enum { MAX_DELAY_SECONDS = 600 };
 
-enum { TRACE_VERSION = 1, MAX_TRACE_MIB = 32, MAX_TRACE_READ_BYTES = 1 << 20 };
+enum { TRACE_VERSION = 1, MAX_TRACE_MIB = 32, MAX_TRACE_STEPS = 500000 };
+
+/* For one read, and for all of them together. */
+enum { MAX_TRACE_READ_BYTES = 1 << 20, MAX_TRACE_READ_MIB = 32 };
 
 enum trace_kind {
     TRACE_RESET,

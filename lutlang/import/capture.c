@@ -194,6 +194,8 @@ static void decode(struct capture *c, struct spi_decoder *spi)
     unsigned levels = BIT(WIRE_RESET) | BIT(WIRE_SCK) | (c->wires[WIRE_CS] ? BIT(WIRE_CS) : 0);
     for (struct word word; (word = next_word(c)).length > 0;) {
         const char first = word.text[0];
+        if (first == '#' && spi_is_full(spi))
+            break;
         if (first == '#')
             spi_sample(spi, levels);
         else if (first == 'b' || first == 'B' || first == 'r' || first == 'R')
@@ -224,7 +226,7 @@ enum status capture_read(const struct buffer *text, const char *channels, struct
         struct spi_decoder spi = {.arena = holdings->arena, .word_bits = word_bits};
         c.at = changes;
         decode(&c, &spi);
-        if (is_plausible(&spi))
+        if (is_plausible(&spi) || spi_is_full(&spi))
             return recording_keep(&spi.writes, holdings, diags);
         buffer_free(&spi.writes);
     }

@@ -8,8 +8,6 @@
 
 #include <string.h>
 
-enum { MAX_NAMED_TABLES = 2048 };
-
 /* An array whose name gives a register. */
 struct named {
     const struct array *array;
@@ -67,11 +65,12 @@ static bool is_for_another_chip(const struct chip *chip, const struct array *arr
 
 static void gather_whole_arrays(const struct holdings *holdings, struct loads *loads, size_t sent)
 {
+    const size_t shortest = loads->chip->format->tables[0].length;
     const struct array *last_taken = NULL;
     for (const struct array *a = holdings->arrays; a && !loads->overflowed; a = a->next) {
         if (a->fault || a->is_stream || a->length < MIN_TABLE_BYTES ||
             (array_is_part_of(last_taken, a) && last_taken->length < a->length) ||
-            is_for_another_chip(loads->chip, a))
+            is_for_another_chip(loads->chip, a) || a->length * 2 < shortest)
             continue;
         struct load load = load_for_array(a);
         if (!split_array(loads->chip, a, loads->arena, &load) && is_near_miss(loads->chip, a))
@@ -120,9 +119,10 @@ static void gather_group(struct loads *loads, size_t sent, struct named *first, 
 
 static void gather_named_arrays(const struct holdings *holdings, struct loads *loads, size_t sent)
 {
-    struct named *all = arena_array(loads->arena, MAX_NAMED_TABLES, sizeof *all);
+    struct named *all = arena_array(loads->arena, MAX_NAMED_TABLES + 1, sizeof *all);
     size_t count = 0;
-    for (const struct array *a = holdings->arrays; all && a && count < MAX_NAMED_TABLES;
+    loads->overflowed |= !all;
+    for (const struct array *a = holdings->arrays; all && a && count <= MAX_NAMED_TABLES;
          a = a->next) {
         if (a->is_stream || a->length > MAX_TABLE_BYTES)
             continue;
@@ -131,7 +131,7 @@ static void gather_named_arrays(const struct holdings *holdings, struct loads *l
                                    (a->fault && name_suggests_table(a->name))))
             all[count++] = (struct named){a, guess, false};
     }
-    loads->overflowed |= !all || count == MAX_NAMED_TABLES;
+    loads->overflowed |= count > MAX_NAMED_TABLES;
     for (int by_stem = 1; by_stem >= 0; by_stem--)
         for (size_t i = 0; i < count; i++)
             if (!all[i].is_grouped)

@@ -4,6 +4,15 @@
 
 #include <string.h>
 
+enum { INDEXED_BYTES = 1024 };
+
+/* How many lines of a source come before each stretch of INDEXED_BYTES. */
+struct line_index {
+    const struct source *source;
+    struct line_index *next;
+    uint32_t lines[];
+};
+
 uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t length)
 {
     hash ^= 0xCBF29CE484222325U;
@@ -35,20 +44,38 @@ bool arrays_are_equal(const struct array *a, const struct array *b)
                       memcmp(a->bytes, b->bytes, a->length) == 0);
 }
 
-static uint32_t line_of(struct holdings *holdings, struct place place)
+static uint32_t lines_in_stretch(const struct source *source, size_t stretch, size_t length)
 {
-    struct place *counted = &holdings->counted_to;
+    const struct source part = {source->name, source->text + stretch * INDEXED_BYTES, length};
+    return place_line((struct place){&part, (uint32_t)length, 0}) - 1;
+}
+
+static const struct line_index *index_of(struct holdings *holdings, const struct source *source)
+{
+    for (const struct line_index *index = holdings->line_indexes; index; index = index->next)
+        if (index->source == source)
+            return index;
+    const size_t count = source->length / INDEXED_BYTES + 1;
+    struct line_index *index =
+        arena_array(holdings->arena, 1, sizeof *index + count * sizeof *index->lines);
+    if (!index)
+        return NULL;
+    *index = (struct line_index){source, holdings->line_indexes};
+    for (size_t i = 1; i < count; i++)
+        index->lines[i] = index->lines[i - 1] + lines_in_stretch(source, i - 1, INDEXED_BYTES);
+    return holdings->line_indexes = index;
+}
+
+uint32_t holdings_line_of(struct holdings *holdings, struct place place)
+{
     if (!place.source)
         return 0;
-    if (counted->source != place.source) {
-        *counted = (struct place){place.source, 0, 0};
-        holdings->counted_lines = 0;
-    }
-    while (counted->offset < place.offset)
-        holdings->counted_lines += place.source->text[counted->offset++] == '\n';
-    while (counted->offset > place.offset)
-        holdings->counted_lines -= place.source->text[--counted->offset] == '\n';
-    return holdings->counted_lines + 1;
+    const size_t stretch = place.offset / INDEXED_BYTES;
+    const struct line_index *index = stretch > 0 ? index_of(holdings, place.source) : NULL;
+    if (!index)
+        return place_line(place);
+    return 1 + index->lines[stretch] +
+           lines_in_stretch(place.source, stretch, place.offset % INDEXED_BYTES);
 }
 
 /* Replaces `*text`, unless it is NULL, with a copy. */
@@ -66,20 +93,30 @@ static bool keep_bytes(struct arena *arena, const uint8_t **bytes, size_t length
     return *bytes;
 }
 
-/* A definition that fails under one #if branch adds nothing to the same one under another. */
-static bool repeats(const struct array *array, const struct array *held)
+static struct array *find_definition(struct array *held, const struct array *array, bool by_bytes)
 {
-    return array->place.source == held->place.source && array->place.offset == held->place.offset &&
-           strcmp(array->name, held->name) == 0 && (array->fault || arrays_are_equal(array, held));
+    for (; held; held = held->next_in_bucket)
+        if (array->place.source == held->place.source &&
+            array->place.offset == held->place.offset && strcmp(array->name, held->name) == 0 &&
+            (!by_bytes || arrays_are_equal(array, held)))
+            break;
+    return held;
 }
 
 struct array *holdings_add_array(struct holdings *holdings, const struct array *array)
 {
     const uint64_t hash = hash_bytes(array->place.offset, array->name, strlen(array->name));
     struct array **bucket = &holdings->buckets[hash % ARRAY_BUCKETS];
-    for (struct array *held = *bucket; held; held = held->next_in_bucket)
-        if (repeats(array, held))
-            return held;
+    struct array *held = find_definition(*bucket, array, false);
+    /* A definition that fails under one #if branch adds nothing to the same one under another. */
+    if (held && !array->fault) {
+        /* A loop can give one definition thousands of values, so those go by their bytes. */
+        held = find_definition(*bucket, array, true);
+        bucket = &holdings->buckets[hash_bytes(hash, array->bytes, array->length) % ARRAY_BUCKETS];
+        held = held ? held : find_definition(*bucket, array, true);
+    }
+    if (held)
+        return held;
 
     struct arena *arena = holdings->arena;
     struct array *copy = ARENA_NEW(arena, struct array);
@@ -89,11 +126,12 @@ struct array *holdings_add_array(struct holdings *holdings, const struct array *
     if (!keep_text(arena, &copy->name) || !keep_text(arena, &copy->fault) ||
         !keep_bytes(arena, &copy->bytes, copy->fault ? 0 : copy->length))
         return NULL;
-    copy->line = line_of(holdings, copy->place);
+    copy->line = holdings_line_of(holdings, copy->place);
     copy->next_in_bucket = *bucket;
     *bucket = copy;
     *(holdings->last_array ? &holdings->last_array->next : &holdings->arrays) = copy;
     holdings->last_array = copy;
+    holdings->array_count++;
     return copy;
 }
 

@@ -69,8 +69,8 @@ struct holdings {
     struct sequence *sequences, *last_sequence;
     struct lone_write lone_writes[UINT8_MAX + 1]; /* by opcode */
     struct array *buckets[ARRAY_BUCKETS];
-    struct place counted_to; /* lines are counted on from the last place, not from the top */
-    uint32_t counted_lines;
+    size_t array_count;
+    struct line_index *line_indexes;
 };
 
 /*
@@ -81,6 +81,9 @@ struct array *holdings_add_array(struct holdings *holdings, const struct array *
 bool holdings_add_sequence(struct holdings *holdings, const struct sequence *sequence);
 
 void holdings_add_lone_write(struct holdings *holdings, const struct write *write);
+
+/* As `place_line`, without counting from the top each time. 0 for no place. */
+uint32_t holdings_line_of(struct holdings *holdings, struct place place);
 
 /* Whether any chip takes a table under this opcode. */
 bool is_table_opcode(int opcode);

@@ -206,6 +206,14 @@ static enum status make_items(const struct holdings *holdings, const struct impo
     return items ? ST_OK : FAIL_NO_MEMORY(diags);
 }
 
+static void report_overflow(const struct holdings *holdings, enum severity severity,
+                            struct diags *diags)
+{
+    diag_add(diags, severity, NOWHERE,
+             "%s holds more than %d waveforms or %d arrays named as tables, which is the limit",
+             holdings->file_name, MAX_LOADS, MAX_NAMED_TABLES);
+}
+
 enum status import_file(const char *path, const struct import_options *options, struct arena *arena,
                         struct import *out, struct diags *diags)
 {
@@ -214,9 +222,10 @@ enum status import_file(const char *path, const struct import_options *options, 
     TRY(choose_target(holdings, options, &out->target, diags));
     struct loads loads = {.chip = out->target.chip, .arena = arena};
     TRY(find_loads(holdings, options->selection, &loads, diags));
-    if (loads.overflowed)
-        return FAIL(diags, ST_INPUT, "%s holds more than %d waveforms, which is the limit",
-                    holdings->file_name, MAX_LOADS);
+    if (loads.overflowed) {
+        report_overflow(holdings, SEVERITY_ERROR, diags);
+        return ST_INPUT;
+    }
     if (loads.lost.is_unknown && !loads.lost.array)
         diag_add(diags, loads.count > 0 ? SEVERITY_WARNING : SEVERITY_ERROR, NOWHERE,
                  "a write to %s is cut short or has lost a clock, so its waveform is left out",
@@ -246,5 +255,7 @@ enum status import_inventory(const char *path, const struct import_options *opti
     out->loads =
         loads->chip && find_loads(out->holdings, NULL, loads, &ignored) == ST_OK ? loads : NULL;
     diags_free(&ignored);
+    if (loads->overflowed)
+        report_overflow(out->holdings, SEVERITY_WARNING, diags);
     return ST_OK;
 }

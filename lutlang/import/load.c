@@ -139,13 +139,20 @@ static struct label joined_name(const char *text)
     return used > 0 ? name : label_printf("lut");
 }
 
-void loads_add(struct loads *loads, const struct load *load, bool merges)
+bool loads_hold(const struct loads *loads, const struct load *load, bool merges)
 {
     const uint64_t hash = hash_of(loads->chip, load);
     for (size_t i = 0; i < loads->count; i++)
         if ((merges || loads->hashes[i] == hash) &&
             load_includes(loads->chip, loads->items[i], load))
-            return;
+            return true;
+    return false;
+}
+
+void loads_add(struct loads *loads, const struct load *load, bool merges)
+{
+    if (loads_hold(loads, load, merges))
+        return;
     size_t at = 0;
     while (at < loads->count && !(merges && loads->items[at]->condition == load->condition &&
                                   load_includes(loads->chip, load, loads->items[at])))
@@ -159,5 +166,5 @@ void loads_add(struct loads *loads, const struct load *load, bool merges)
     }
     *loads->items[at] = *load;
     loads->items[at]->name = joined_name(load->name.text);
-    loads->hashes[at] = hash;
+    loads->hashes[at] = hash_of(loads->chip, load);
 }

@@ -6,7 +6,7 @@
 #include "lutlang/chips/tables.h"
 #include "lutlang/import/holdings.h"
 
-enum { MAX_LOADS = 512 };
+enum { MAX_LOADS = 512, MAX_NAMED_TABLES = 2048 };
 
 struct load_register {
     uint8_t command;
@@ -72,8 +72,10 @@ bool array_is_part_of(const struct array *part, const struct array *whole);
 /* The length without the zeros at the end. */
 size_t significant_length(const uint8_t *bytes, size_t length);
 
-/* Adds a copy, unless an equal load is there. With `merges`, so does one that includes the other.
- */
+/* Whether an equal load is there; with `merges`, or one that includes it. */
+bool loads_hold(const struct loads *loads, const struct load *load, bool merges);
+
+/* Adds a copy, unless it is held. With `merges`, it replaces one that it includes. */
 void loads_add(struct loads *loads, const struct load *load, bool merges);
 
 #endif

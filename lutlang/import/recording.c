@@ -2,7 +2,6 @@
 
 #include "lutlang/base/json_read.h"
 #include "lutlang/formats/export.h"
-#include "lutlang/formats/trace.h"
 #include "lutlang/import/dump.h"
 
 #include <string.h>
@@ -16,9 +15,9 @@ enum status recording_keep(struct buffer *writes, struct holdings *holdings, str
                                       .writes = (const struct write *)(const void *)writes->data,
                                       .count = writes->length / sizeof(struct write)};
     enum status status = ST_OK;
-    if (sequence.count > MAX_RECORDED_WRITES)
+    if (sequence.count > MAX_TRACE_STEPS)
         status = FAIL(diags, ST_INPUT, "%s has more than %d commands, which is the limit",
-                      holdings->file_name, MAX_RECORDED_WRITES);
+                      holdings->file_name, MAX_TRACE_STEPS);
     else if (writes->failed || !holdings_add_sequence(holdings, &sequence))
         status = FAIL_NO_MEMORY(diags);
     buffer_free(writes);
@@ -31,17 +30,15 @@ enum status recording_read_trace(const struct source *source, struct holdings *h
     struct trace trace;
     TRY(trace_parse(source, holdings->arena, &trace, diags));
     struct buffer writes = {0};
-    for (size_t i = 0, count = 0; i < trace.count && count <= MAX_RECORDED_WRITES; i++) {
+    for (size_t i = 0; i < trace.count; i++) {
         const struct trace_step *step = &trace.steps[i];
         const struct write write = {.command =
                                         step->kind == TRACE_RESET ? WRITE_RESET : step->command,
                                     .bytes = step->data,
                                     .length = MIN(step->length, (uint32_t)MAX_ARRAY_BYTES),
                                     .place = step->place};
-        if (step->kind == TRACE_WRITE || step->kind == TRACE_RESET) {
+        if (step->kind == TRACE_WRITE || step->kind == TRACE_RESET)
             buffer_add(&writes, &write, sizeof write);
-            count++;
-        }
     }
     return recording_keep(&writes, holdings, diags);
 }

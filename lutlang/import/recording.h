@@ -2,9 +2,8 @@
 #ifndef LUTLANG_IMPORT_RECORDING_H
 #define LUTLANG_IMPORT_RECORDING_H
 
+#include "lutlang/formats/trace.h"
 #include "lutlang/import/holdings.h"
-
-enum { MAX_RECORDED_WRITES = 500000 };
 
 enum status recording_read_trace(const struct source *source, struct holdings *holdings,
                                  struct diags *diags);

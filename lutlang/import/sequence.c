@@ -55,13 +55,15 @@ static void note_load(struct player *p, struct load *load)
             return;
         first = first ? first : reg;
     }
-    if (!first || (!is_literal && !load_is_whole(p->chip, load)))
+    const bool merges = p->sequence->kind == SEQUENCE_CODE;
+    if (!first || (!is_literal && !load_is_whole(p->chip, load)) ||
+        loads_hold(p->loads, load, merges))
         return;
     load->name = name_of(p, first);
     load->origin = origin_of(p);
     load->condition = p->sequence->condition;
     load->place = first->array ? first->array->place : first->place;
-    loads_add(p->loads, load, p->sequence->kind == SEQUENCE_CODE);
+    loads_add(p->loads, load, merges);
 }
 
 /*

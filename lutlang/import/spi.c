@@ -1,10 +1,10 @@
 #include "lutlang/import/spi.h"
 
-#include "lutlang/import/recording.h"
+#include "lutlang/formats/trace.h"
 
 static void close_write(struct spi_decoder *spi)
 {
-    if (!spi->is_open || spi->writes.length > MAX_RECORDED_WRITES * sizeof spi->open)
+    if (!spi->is_open)
         return;
     spi->open.bytes =
         (const uint8_t *)arena_string(spi->arena, (const char *)spi->data, spi->open.length);
@@ -64,6 +64,11 @@ void spi_sample(struct spi_decoder *spi, unsigned levels)
         take_bit(spi, levels);
     if (rose & BIT(WIRE_CS))
         end_transfer(spi);
+}
+
+bool spi_is_full(const struct spi_decoder *spi)
+{
+    return spi->writes.length > MAX_TRACE_STEPS * sizeof spi->open;
 }
 
 void spi_finish(struct spi_decoder *spi)

@@ -25,6 +25,9 @@ struct spi_decoder {
 
 /* The levels after all the changes of one instant. */
 void spi_sample(struct spi_decoder *spi, unsigned levels);
+
+/* Whether it has more commands than may be kept. */
+bool spi_is_full(const struct spi_decoder *spi);
 void spi_finish(struct spi_decoder *spi);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "lutlang/base/diag.h"
 
-enum { MAX_PICTURE_MEGAPIXELS = 50, MAX_PICTURE_FILE_MIB = 64 };
+enum { MAX_PICTURE_MEGAPIXELS = 50, MAX_PICTURE_SIDE = 1000000, MAX_PICTURE_FILE_MIB = 64 };
 
 struct rgb {
     uint8_t red, green, blue;

@@ -6,7 +6,7 @@ enum { MAX_CHOICES = 32 };
 static struct datum *keyed_cell(struct machine *m, const struct list *list,
                                 const struct symbol *name, struct datum value)
 {
-    m->scan->work += list->count / 8;
+    m->scan->work += list->count / ITEMS_PER_STEP;
     for (size_t i = list->count; list->keys && i-- > 0;) {
         const struct key *key = &list->keys[i];
         if (name ? key->name == name
@@ -75,7 +75,7 @@ static bool is_scoped_variable(struct machine *m, const struct syntax *node)
     const struct syntax *base = node->a;
     if (names_own_object(base))
         return true;
-    while (base->kind == SYNTAX_MEMBER)
+    for (; base->kind == SYNTAX_MEMBER; m->scan->work++)
         base = base->a;
     return base->kind == SYNTAX_NAME && !names_own_object(base) && !local_find(m, base->symbol);
 }

@@ -238,7 +238,7 @@ bool fold_builtin(struct machine *m, const struct syntax *call, struct datum rec
         use.operands[use.count++] = receiver;
     for (size_t i = 0; i < arguments->count && use.count < MAX_OPERANDS; i++)
         use.operands[use.count++] = arguments->values[i];
-    m->scan->work += COUNT_OF(builtins) / 4;
+    m->scan->work += COUNT_OF(builtins) / 2;
     for (size_t i = 0; i < COUNT_OF(builtins); i++)
         if (is_one_of(name, builtins[i].names)) {
             *out = builtins[i].apply(&use);

@@ -15,6 +15,9 @@ enum call_role {
 /* The longest command with its data that is taken as such from a list that starts with no table. */
 enum { MAX_GLUED_SETTING_BYTES = 8 };
 
+/* For judging a name by its words. */
+enum { STEPS_PER_NAME = 16 };
+
 static const char OTHER_WIRES[] =
     " pin |gpio|digital| dc | read| get |i 2 c|serial|uart| wire |print|"
     " log |debug| file |flash|eeprom| mode |watchdog| wdt ";
@@ -40,12 +43,13 @@ static enum call_role role_of_name(const char *name)
     return words_hold(&words, " reset ") ? ROLE_RESET : ROLE_NONE;
 }
 
-static enum call_role role_of(const struct syntax *callee)
+static enum call_role role_of(struct machine *m, const struct syntax *callee)
 {
     if (callee->symbol->call_role == ROLE_UNDECIDED)
         callee->symbol->call_role = role_of_name(callee->symbol->text);
     const struct syntax *object = callee->kind == SYNTAX_MEMBER ? callee->a : NULL;
     if (callee->symbol->call_role == ROLE_TRANSFER && object && syntax_is_named(object)) {
+        m->scan->work += STEPS_PER_NAME;
         const struct label words = words_of(object->symbol->text);
         if (words_hold(&words, OTHER_WIRES) || words_hold(&words, CONTROL_WIRES) ||
             words_hold(&words, " reset |stdout|stderr"))
@@ -139,7 +143,7 @@ static void send_data(struct machine *m, const struct datum *values, size_t coun
         length = MIN(length, (size_t)given->number);
     for (size_t i = skip; i < MIN(length, (size_t)MAX_WRITE_BYTES + 2); i++)
         send_byte(m, list_items(values[at])[i]);
-    m->scan->work += MIN(length, (size_t)MAX_WRITE_BYTES) / 8;
+    m->scan->work += MIN(length, (size_t)MAX_WRITE_BYTES) / ITEMS_PER_STEP;
 }
 
 static void send_glued(struct machine *m, const struct datum *values, size_t count,
@@ -238,9 +242,10 @@ static bool is_command(enum call_role role, const struct datum *values, size_t c
 bool bus_call(struct machine *m, const struct syntax *call, const struct arguments_seen *arguments,
               const struct bus_mark *before)
 {
-    const enum call_role role = m->bus ? role_of(call->a) : ROLE_NONE;
+    const enum call_role role = m->bus ? role_of(m, call->a) : ROLE_NONE;
     if (role == ROLE_NONE)
         return false;
+    m->scan->work += STEPS_PER_NAME * arguments->count;
     struct datum *values = machine_alloc(m, arguments->count, sizeof *values);
     const size_t count = essential_values(arguments, values);
     if (role == ROLE_RESET && count == 0 && (!before || before->count == m->bus->count)) {

@@ -37,7 +37,7 @@ static struct function *function_meant(struct machine *m, const struct syntax *c
     struct function *other = NULL;
     size_t others = 0;
     for (struct function *f = callee->symbol->functions; f; f = f->next_of_name) {
-        m->scan->work++;
+        m->scan->work += 1 + count / ITEMS_PER_STEP;
         if (f->is_active || !takes(f, count))
             continue;
         if (f->owner == owner)
@@ -52,6 +52,7 @@ static struct datum argument_for(struct machine *m, const struct syntax *paramet
                                  const struct arguments_seen *arguments)
 {
     for (size_t i = 0; arguments && i < arguments->count; i++) {
+        m->scan->work += i % ITEMS_PER_STEP == 0;
         const struct syntax *node = arguments->nodes[i];
         if (node->kind == SYNTAX_PAIR ? node->a->symbol == parameter->symbol : i == position)
             return arguments->values[i];
@@ -92,8 +93,9 @@ struct datum function_enter(struct machine *m, struct function *function,
     return result;
 }
 
-static bool is_blank(struct datum list)
+static bool is_blank(struct machine *m, struct datum list)
 {
+    m->scan->work += list.list->count / ITEMS_PER_STEP;
     for (size_t i = 0; i < list.list->count; i++)
         if (list.list->items[i].kind != DATUM_NUMBER || list.list->items[i].number != 0)
             return false;
@@ -104,8 +106,8 @@ static bool is_blank(struct datum list)
 static void forget_buffers(struct machine *m, const struct syntax *call,
                            const struct arguments_seen *arguments)
 {
-    for (size_t i = 0; i < arguments->count; i++)
-        if (arguments->values[i].kind == DATUM_LIST && is_blank(arguments->values[i]))
+    for (size_t i = 0; i < arguments->count && m->scan->work < m->work_limit; i++)
+        if (arguments->values[i].kind == DATUM_LIST && is_blank(m, arguments->values[i]))
             list_forget(m, arguments->values[i].list, call);
 }
 
@@ -179,6 +181,7 @@ struct datum fold_call(struct machine *m, const struct syntax *node)
     size_t count = 0;
     for (const struct syntax *argument = node->b; argument; argument = argument->next)
         count++;
+    m->scan->work += count / ITEMS_PER_STEP;
     if (!syntax_is_named(callee))
         return datum_unknown(node);
     struct arguments_seen arguments = {.nodes = machine_alloc(m, count, sizeof(void *)),

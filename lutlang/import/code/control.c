@@ -127,7 +127,7 @@ void fold_loop(struct machine *m, const struct syntax *node)
 static void bind_names(struct machine *m, const struct syntax *names, struct datum item)
 {
     size_t at = 0;
-    for (const struct syntax *name = names; name; name = name->next, at++) {
+    for (const struct syntax *name = names; name; name = name->next, at++, m->scan->work++) {
         const struct datum value = !names->next             ? item
                                    : at < list_length(item) ? list_items(item)[at]
                                                             : datum_blame(item, name);

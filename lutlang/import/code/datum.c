@@ -123,6 +123,7 @@ void machine_undo(struct machine *m)
 void machine_store(struct machine *m, struct datum *cell, struct datum value,
                    const struct syntax *cause)
 {
+    m->scan->work++;
     machine_remember(m, cell, sizeof *cell);
     *cell = m->doubt > 0 ? datum_blame(value, cause) : value;
 }
@@ -171,5 +172,5 @@ void list_forget(struct machine *m, struct list *list, const struct syntax *caus
     const struct datum unknown = datum_unknown(cause);
     for (size_t i = 0; i < list->count; i++)
         list->items[i] = unknown;
-    m->scan->work += list->count / 8;
+    m->scan->work += list->count / ITEMS_PER_STEP;
 }

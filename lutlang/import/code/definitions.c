@@ -15,8 +15,9 @@ static char *joined(struct machine *m, const char *first, const char *between, c
     return text;
 }
 
-static bool is_prose(struct datum value)
+static bool is_prose(struct machine *m, struct datum value)
 {
+    m->scan->work += value.list->text ? value.list->count / ITEMS_PER_STEP : 0;
     for (size_t i = 0; value.list->text && i < value.list->count; i++) {
         const int64_t character = value.list->items[i].number;
         if (character > '~' || character < '\t')
@@ -30,7 +31,7 @@ void definition_note(struct machine *m, const struct syntax *name, struct datum 
     const bool is_global = !m->frame.function || name->kind == SYNTAX_MEMBER;
     const bool is_lasting_unknown = value.kind == DATUM_UNKNOWN && m->is_lasting && is_global;
     /* A function's name for a global array is no new array. */
-    const bool is_new_list = value.kind == DATUM_LIST && value.number == 0 && !is_prose(value) &&
+    const bool is_new_list = value.kind == DATUM_LIST && value.number == 0 && !is_prose(m, value) &&
                              (m->is_lasting || !value.list->array);
     if (name->kind == SYNTAX_INDEX && name->b->kind == SYNTAX_BYTES)
         name = name->b;
@@ -167,8 +168,7 @@ static void list_array(struct machine *m, struct flattening *f, const struct def
              d->place);
     f->array.is_stream = stream != STREAM_NONE;
     f->array.has_fields &= !f->array.is_stream;
-    struct array *array = holdings_add_array(m->scan->holdings, &f->array);
-    scan_require_memory(m->scan, array);
+    struct array *array = scan_keep_array(m->scan, &f->array);
     credit(d->value, array);
     for (size_t i = 0; i < m->bus->count; i++)
         if (!m->bus->writes[i].array)
@@ -188,7 +188,8 @@ static void list_definition(struct machine *m, struct flattening *f, const struc
     const bool lists_rows = list->count <= MAX_LISTED_ROWS && depth < MAX_LIST_DEPTH;
     for (size_t i = 0; lists_rows && i < list->count && m->scan->work < m->work_limit; i++) {
         const struct datum item = list->items[i];
-        if (item.kind == DATUM_LIST ? !is_prose(item) : item.kind == DATUM_UNKNOWN && list->keys) {
+        if (item.kind == DATUM_LIST ? !is_prose(m, item)
+                                    : item.kind == DATUM_UNKNOWN && list->keys) {
             const struct definition row = {item_name(m, d->name, list, i), d->place, item, NULL};
             list_definition(m, f, &row, depth + 1);
         }
@@ -202,7 +203,9 @@ void definitions_list(struct machine *m)
     struct flattening flattening;
     for (const struct definition *d = m->definitions; d; d = d->next) {
         if (m->scan->work > m->work_limit)
-            scan_refuse(m->scan, d->place, "the lists take more steps to evaluate than the limit");
+            scan_refuse(m->scan, d->place,
+                        "the lists take more than %d steps to evaluate, which is the limit",
+                        MAX_LASTING_WORK);
         list_definition(m, &flattening, d, 0);
     }
     m->definitions = m->last_definition = NULL;

@@ -110,9 +110,7 @@ static struct array *read_property(struct code_parser *p, const char *name, stru
     }
     if (property.array.length == 0 && !property.array.fault)
         return NULL;
-    struct array *array = holdings_add_array(p->scan->holdings, &property.array);
-    scan_require_memory(p->scan, array);
-    return array;
+    return scan_keep_array(p->scan, &property.array);
 }
 
 static void keep_node(struct scan *scan, const char *path, const struct registers *all)
@@ -156,7 +154,7 @@ static void warn_of_amendment(const struct code_parser *p, struct place place)
 /* node = {name "=" value | [label ":"] name "{" node "}"} */
 static void read_node(struct code_parser *p, const char *path, bool may_amend)
 {
-    struct registers *registers = SCAN_NEW(p->scan, struct registers);
+    struct registers registers = {0};
     const struct lexeme *name = NULL;
     bool is_reference = false;
     while (p->at < p->end) {
@@ -171,8 +169,8 @@ static void read_node(struct code_parser *p, const char *path, bool may_amend)
             const int command = register_named(lexeme_text(name));
             if (may_amend && command >= 0)
                 warn_of_amendment(p, name->place);
-            if (array && command >= 0 && registers->count < MAX_NODE_REGISTERS)
-                registers->writes[registers->count++] =
+            if (array && command >= 0 && registers.count < MAX_NODE_REGISTERS)
+                registers.writes[registers.count++] =
                     (struct write){.command = command,
                                    .bytes = array->bytes,
                                    .length = array->fault ? 0 : array->length,
@@ -188,7 +186,7 @@ static void read_node(struct code_parser *p, const char *path, bool may_amend)
             code_skip(p);
         }
     }
-    keep_node(p->scan, path, registers);
+    keep_node(p->scan, path, &registers);
 }
 
 void devicetree_read(struct scan *scan, struct lexemes list)

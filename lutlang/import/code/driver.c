@@ -10,6 +10,8 @@
 
 #include <string.h>
 
+enum { STEPS_PER_TOKEN = 6 };
+
 static const struct dialect {
     const char *name;
     const char *extensions[11];
@@ -63,7 +65,7 @@ static void read_variant(struct scan *scan, struct variants *variants, size_t va
     const struct lexemes list = has_preprocessor
                                     ? preprocess(scan, variants, variant)
                                     : layout_punctuate(scan, lex_source(scan, scan->source));
-    scan->work += 4 * list.count;
+    scan_spend(scan, STEPS_PER_TOKEN * list.count);
     layout_pair_brackets(scan, list);
     if (scan->language == LANGUAGE_DEVICETREE)
         devicetree_read(scan, list);
@@ -86,13 +88,19 @@ enum status driver_read(const struct source *source, struct holdings *holdings, 
     struct variants variants = {.count = 1};
     holdings->format_name = dialects[scan.language].name;
     enum status status = ST_OK;
-    for (size_t i = 0; i < variants.count && status == ST_OK && scan.work < MAX_WORK; i++) {
-        status = try_variant(&scan, &variants, i);
+    size_t passes = 0;
+    /* Passes cost much the same, so one is begun only if there is room for another like the last.
+     */
+    while (passes < variants.count && status == ST_OK &&
+           scan.work + (scan.work - scan.work_before_pass) < MAX_WORK) {
+        scan.work_before_pass = scan.work;
+        status = try_variant(&scan, &variants, passes++);
         arena_free(&scan.arena);
         arena_free(&scan.path_arena);
-        scan.symbols = NULL;
+        scan.symbol_count = scan.bucket_count = 0;
     }
-    if (status == ST_OK && (variants.overflowed || scan.work >= MAX_WORK))
+    if (status == ST_OK &&
+        (variants.overflowed || passes < variants.count || scan.work >= MAX_WORK))
         diag_add(diags, SEVERITY_WARNING, NOWHERE,
                  "%s passes the limit of %d #if branches or %d steps, so some of its branches or "
                  "functions were not read",

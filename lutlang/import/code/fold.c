@@ -126,6 +126,7 @@ bool fold_constant(struct scan *scan, const struct syntax *node, int64_t *out)
 {
     struct machine m = {.scan = scan, .is_lasting = true, .work_limit = scan->work + MAX_TOKENS};
     const struct datum value = fold(&m, node);
+    scan_spend(scan, 1);
     *out = value.number;
     return value.kind == DATUM_NUMBER;
 }

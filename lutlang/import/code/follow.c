@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MAX_PATHS = 48, MAX_PATH_WORK = 300000, MAX_TOP_LEVEL_WORK = 4000000 };
+enum { MAX_PATHS = 48, MAX_PATH_WORK = 300000 };
 
 /* Rust and Go may use a constant before they define it. Each round settles one more such step. */
 enum { FORWARD_ROUNDS = 3 };
@@ -33,7 +33,7 @@ static void end_path(struct machine *m, const char *name)
         m->definitions = NULL;
     }
     m->flow = FLOW_ON;
-    m->work_limit = m->scan->work + MAX_TOP_LEVEL_WORK;
+    m->work_limit = m->scan->work + MAX_LASTING_WORK;
     bus_keep(m, (struct sequence){.kind = SEQUENCE_CODE, .name = name});
     definitions_list(m);
     machine_undo(m);
@@ -84,13 +84,13 @@ static void fold_top_level(struct machine *m, struct syntax *statements)
     const struct syntax program = {.kind = SYNTAX_SCOPE, .a = statements};
     const bool looks_ahead = m->scan->language == LANGUAGE_RUST || m->scan->language == LANGUAGE_GO;
     for (int round = looks_ahead ? -FORWARD_ROUNDS : 0; round <= 0; round++) {
-        start_path(m, true, MAX_TOP_LEVEL_WORK);
+        start_path(m, true, MAX_LASTING_WORK);
         fold(m, &program);
         if (m->flow == FLOW_STOP)
             scan_refuse(
                 m->scan, NOWHERE,
                 "the top level of %s takes more than %d steps to evaluate, which is the limit",
-                m->scan->source->name, MAX_TOP_LEVEL_WORK);
+                m->scan->source->name, MAX_LASTING_WORK);
     }
     end_path(m, "script");
 }

@@ -4,9 +4,6 @@
 
 #include "lutlang/import/code/syntax.h"
 
-/* Past this, over all passes, functions are no longer followed. */
-enum { MAX_WORK = 12000000 };
-
 void follow_program(struct scan *scan, struct syntax *statements);
 
 #endif

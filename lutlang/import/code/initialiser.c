@@ -50,6 +50,7 @@ struct datum fold_list(struct machine *m, const struct syntax *node)
         count++;
         named += item->kind == SYNTAX_PAIR && !item->number;
     }
+    m->scan->work += count / ITEMS_PER_STEP;
     const struct datum list = list_new(m, count, node);
     if (list.kind != DATUM_LIST)
         return list;
@@ -80,7 +81,7 @@ static void name_fields(struct machine *m, struct list *list, const struct synta
         return;
     struct key *keys = machine_alloc(m, list->count, sizeof *keys);
     size_t at = 0;
-    for (; field && at < list->count; field = field->next) {
+    for (; field && at < list->count; field = field->next, m->scan->work++) {
         if (field->kind != SYNTAX_DECLARE)
             continue;
         if (field->a && list->items[at].kind == DATUM_NUMBER)

@@ -78,19 +78,19 @@ void layout_pair_brackets(struct scan *scan, struct lexemes list)
 {
     static const char openers[] = "([{", closers[] = ")]}";
     size_t open[MAX_BRACKETS], depth = 0;
+    char awaited[MAX_BRACKETS];
     for (size_t i = 0; i < list.count; i++) {
         const char mark = *lexeme_text(&list.items[i]);
-        const char *closer = mark ? strchr(closers, mark) : NULL;
-        if (mark && strchr(openers, mark)) {
+        const char *opener = mark ? strchr(openers, mark) : NULL;
+        if (opener) {
             if (depth == MAX_BRACKETS)
                 refuse_nesting(scan, list.items[i].place);
+            awaited[depth] = closers[opener - openers];
             open[depth++] = i;
+        } else if (depth > 0 && memchr(awaited, mark, depth)) {
+            while (awaited[--depth] != mark)
+                continue;
+            list.items[open[depth]].span = (uint32_t)(i - open[depth]);
         }
-        for (size_t level = depth; closer && level-- > 0;)
-            if (*lexeme_text(&list.items[open[level]]) == openers[closer - closers]) {
-                list.items[open[level]].span = (uint32_t)(i - open[level]);
-                depth = level;
-                break;
-            }
     }
 }

@@ -9,6 +9,8 @@
 /* Fewer bytes than this could be a subscript, and are not worth folding. */
 enum { MIN_FOLDED_BYTES = 8 };
 
+enum { BYTES_PER_STEP = 6 };
+
 struct lexer {
     struct scan *scan;
     enum language language;
@@ -221,7 +223,7 @@ struct lexemes lex_source(struct scan *scan, const struct source *source)
 {
     struct lexer l = {scan, scan->language, source, source->text, true};
     struct lexemes list = {0};
-    scan->work += source->length / 4;
+    scan_spend(scan, source->length / BYTES_PER_STEP);
     for (;;) {
         const char *before = l.at;
         skip_space(&l);
@@ -233,6 +235,7 @@ struct lexemes lex_source(struct scan *scan, const struct source *source)
         lexeme.follows_space = follows_space;
         l.starts_line = false;
         lexemes_add(scan, &list, lexeme);
+        scan_spend(scan, 1);
         if (opens_list && l.language != LANGUAGE_DEVICETREE)
             fold_plain_bytes(&l, &list);
     }

@@ -10,6 +10,12 @@
 
 enum { MAX_LOCALS = 1024, MAX_DECISIONS = 64 };
 
+/* For the top level, and for listing what one path has defined. */
+enum { MAX_LASTING_WORK = 4000000 };
+
+/* Whatever walks a list adds to the scan's work, or a short source could take for ever. */
+enum { ITEMS_PER_STEP = 8 };
+
 enum datum_kind { DATUM_UNKNOWN, DATUM_NUMBER, DATUM_LIST };
 
 struct datum {

@@ -58,7 +58,7 @@ static const struct lexeme *read_arguments(struct expander *e, const struct macr
     for (const struct lexeme *at = start; at < rest.end; at++) {
         const bool is_last = count + 1 >= macro->parameter_count;
         const bool closes = lexeme_is(at, ")");
-        e->calls += (at - rest.at) % 8 == 0;
+        scan_spend(e->scan, 1);
         if (depth == 0 && (closes || (lexeme_is(at, ",") && !(is_last && macro->is_variadic)))) {
             if (is_last && !closes)
                 return NULL;
@@ -110,6 +110,7 @@ static struct lexemes substitute(struct expander *e, const struct macro *macro,
     struct lexemes out = {0};
     size_t operand_at = 0;
     for (const struct lexeme *at = macro->body.at; at < macro->body.end; at++) {
+        scan_spend(e->scan, 1 + macro->parameter_count / 32);
         if (lexeme_is(at, "##"))
             continue;
         const bool follows_paste = at > macro->body.at && lexeme_is(at - 1, "##");
@@ -174,6 +175,7 @@ void macro_expand(struct expander *expander, const struct lexeme *at, const stru
 {
     expander->depth++;
     while (at < end) {
+        scan_spend(expander->scan, 1);
         struct macro *macro = macro_named(at);
         if (macro && (expander->depth > MAX_MACRO_DEPTH || ++expander->calls > MAX_MACRO_CALLS))
             scan_refuse(expander->scan, at->place,

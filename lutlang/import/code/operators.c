@@ -12,7 +12,7 @@ static int64_t size_of(struct machine *m, struct datum value, size_t depth)
     int64_t size = value.list->text != NULL && !value.list->is_sized;
     for (size_t i = 0; i < value.list->count; i++)
         size += size_of(m, value.list->items[i], depth + 1);
-    m->scan->work += value.list->count / 8;
+    m->scan->work += value.list->count / ITEMS_PER_STEP;
     return size;
 }
 

@@ -24,6 +24,7 @@ static bool skip_to_body(struct code_parser *p)
     code_skip(p);
     const bool has_initialisers = code_at(p, ":");
     for (size_t i = 0; i < (has_initialisers ? MAX_INITIALISER_TOKENS : MAX_HEAD_TOKENS); i++) {
+        scan_spend(p->scan, 1);
         if (code_at(p, "{") && !(has_initialisers && p->at[-1].kind == LEXEME_NAME))
             return true;
         if (p->at == p->end || code_at(p, "; = [") ||
@@ -65,6 +66,7 @@ static struct head read_head(struct code_parser *p)
 {
     struct head head = {0};
     for (size_t i = 0; i < MAX_HEAD_TOKENS && p->at < p->end; i++) {
+        scan_spend(p->scan, 2);
         if (is_attribute(p->at) || at_macro_attribute(p)) {
             p->at++;
             if (code_at(p, "("))

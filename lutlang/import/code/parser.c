@@ -56,6 +56,7 @@ void code_skip_generics(struct code_parser *p)
     int depth = 0;
     for (size_t i = 0; code_at(p, "<") && i < MAX_GENERIC_TOKENS && !code_at(&ahead, "; { && ||");
          i++) {
+        scan_spend(p->scan, 1);
         depth += code_at(&ahead, "<") - code_at(&ahead, ">") - 2 * code_at(&ahead, ">>");
         code_skip(&ahead);
         if (depth <= 0) {

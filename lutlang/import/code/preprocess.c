@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { MAX_CONDITIONALS = 200, MAX_INCLUDES = 4096, MAX_INCLUDED_MIB = 48 };
+enum { MAX_CONDITIONALS = 200, MAX_INCLUDES = 4096, STEPS_PER_INCLUDE = 400 };
 
 /* The shortest whole table, with its commas. */
 enum { MIN_LIST_MACRO_TOKENS = 59 };
@@ -27,7 +27,7 @@ struct preprocessor {
     struct expander expander;
     struct lexemes out, list_macros;
     struct conditional open[MAX_CONDITIONALS];
-    size_t depth, includes, included_bytes;
+    size_t depth, includes;
 };
 
 /* The name of a directive is at `word`, and its line ends before `end`. */
@@ -102,7 +102,8 @@ static struct assumption assumption_to_enter(struct directive d)
 
 static bool branch_holds(struct preprocessor *p, struct directive d, struct assumption wanted)
 {
-    for (const struct assumption *given = p->assumptions; given; given = given->next)
+    for (const struct assumption *given = p->assumptions; given;
+         given = given->next, p->scan->work++)
         if (given->condition == wanted.condition)
             return given->holds == wanted.holds;
     return evaluate_condition(p, d);
@@ -133,6 +134,7 @@ static void enter_branch(struct preprocessor *p, struct conditional *c, struct d
     c->to_enter = NULL;
     if (!c->is_inside_active)
         return;
+    scan_spend(p->scan, 1);
     const bool is_else = lexeme_is(d.word, "else");
     const struct assumption wanted = assumption_to_enter(d);
     c->is_active = !c->was_taken && (is_else || branch_holds(p, d, wanted));
@@ -155,9 +157,9 @@ static void ask_for_pass(struct preprocessor *p)
     struct conditional *c = &p->open[level];
     struct variants *variants = p->variants;
     if (c->to_enter && variants->count < MAX_VARIANTS) {
-        const struct label text =
-            label_printf("#%.*s at line %u", (int)MIN(c->place.length, 60U),
-                         c->place.source->text + c->place.offset, place_line(c->place));
+        const struct label text = label_printf("#%.*s at line %u", (int)MIN(c->place.length, 60U),
+                                               c->place.source->text + c->place.offset,
+                                               holdings_line_of(p->scan->holdings, c->place));
         const char *kept =
             arena_string(p->scan->holdings->arena, text.text, strcspn(text.text, "\n"));
         scan_require_memory(p->scan, kept);
@@ -170,15 +172,13 @@ static void ask_for_pass(struct preprocessor *p)
 
 static void include(struct preprocessor *p, struct directive d)
 {
-    if (++p->includes > MAX_INCLUDES || p->included_bytes > (size_t)MAX_INCLUDED_MIB << 20)
-        scan_refuse(p->scan, d.word->place,
-                    "this passes the limit of %d includes or %d MiB of them", MAX_INCLUDES,
-                    MAX_INCLUDED_MIB);
+    if (++p->includes > MAX_INCLUDES)
+        scan_refuse(p->scan, d.word->place, "this passes the limit of %d includes", MAX_INCLUDES);
+    scan_spend(p->scan, STEPS_PER_INCLUDE);
     const bool is_quoted = d.word + 1 < d.end && d.word[1].kind == LEXEME_STRING;
     struct header *header =
         is_quoted ? header_find(p->scan, &p->variants->headers, d.word + 1) : NULL;
     if (header && !header->is_barred) {
-        p->included_bytes += header->source->length;
         read_file(p, header->source, header);
     } else if (p->out.count > 0 && lexeme_is(&p->out.items[p->out.count - 1], "{ ,")) {
         /* A list that lacks a part must not pass for a short one. */

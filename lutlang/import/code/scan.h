@@ -15,8 +15,9 @@ enum {
     MAX_TOKENS = 500000, /* a list of plain bytes counts as one */
     MAX_NESTING = 1000,
     MAX_NAME_BYTES = 1024,
+    MAX_ARRAYS = 30000,
     MAX_SCAN_MIB = 96,
-    SYMBOL_BUCKETS = 16384,
+    MAX_WORK = 8000000, /* past this, over all passes, no further function or branch is read */
 };
 
 /* A name, operator or string, held once, with all that it stands for. */
@@ -40,16 +41,24 @@ struct scan {
     struct diags *diags;
     struct arena arena;
     struct arena path_arena; /* emptied after each path through a function */
-    struct symbol **symbols;
+    struct symbol **symbols; /* by hash; there are never more of them than buckets */
+    size_t symbol_count, bucket_count;
     size_t work; /* in rough steps, over all passes */
+    size_t work_before_pass;
     jmp_buf refused;
 };
 
 _Noreturn void scan_refuse(struct scan *scan, struct place place, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
+/* For work that cannot be left half done, so that passing MAX_WORK is a refusal. */
+void scan_spend(struct scan *scan, size_t steps);
+
 /* Refuses if `is_kept` is false, which is how the holdings say that they are full. */
 void scan_require_memory(struct scan *scan, bool is_kept);
+
+/* Adds it to the holdings. Never NULL. */
+struct array *scan_keep_array(struct scan *scan, const struct array *array);
 
 /* Zeroed memory from one of the scan's arenas. Never NULL. */
 void *scan_alloc(struct scan *scan, struct arena *arena, size_t count, size_t item_size);
