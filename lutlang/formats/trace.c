@@ -10,12 +10,14 @@
 #include <string.h>
 #include <strings.h>
 
-enum { BYTES_PER_LINE = 24, REMARK_COLUMN = 24, MAX_FAULTY_LINES = 20 };
+enum { BYTES_PER_LINE = 24, REMARK_COLUMN = 24, MAX_FAULTY_LINES = 20, MAX_QUOTED_BYTES = 40 };
 
 /* A comment, so that tools which know only the steps can skip it. */
 static const char VERSION_PREFIX[] = "# epdwave-trace ";
 
 const char *const placeholder_names[] = {"", "payload", "options", "user-id", "vcom"};
+
+static const char *const keywords[] = {"reset", "delay", "wait", "read", "vpp", NULL};
 
 struct reader {
     const struct source *source;
@@ -60,7 +62,8 @@ static enum status read_data(struct reader *r, struct trace_step *step)
             if (byte < 0)
                 return FAIL_AT(r->diags, word,
                                "expected a byte as two hex digits, such as 0F, found '%.*s'",
-                               (int)MIN(word.length, 20U), r->source->text + word.offset);
+                               (int)MIN(word.length, (uint32_t)MAX_QUOTED_BYTES),
+                               r->source->text + word.offset);
             *r->next_byte++ = (uint8_t)byte;
             step->length++;
         }
@@ -101,9 +104,17 @@ static enum status read_delay(struct reader *r, struct trace_step *step)
     return ST_OK;
 }
 
-static bool at_command(const struct reader *r)
+static bool is_command(const char *text)
 {
-    return hex_pair(r->at) >= 0 && r->at[2 + strspn(r->at + 2, " \t")] == ':';
+    return hex_pair(text) >= 0 && text[2 + strspn(text + 2, " \t")] == ':';
+}
+
+bool trace_is_recognised(const char *text)
+{
+    while (*(text += strspn(text, " \t\n")) == '#')
+        text += strcspn(text, "\n");
+    const int length = (int)MIN(strcspn(text, " \t\n#"), (size_t)MAX_QUOTED_BYTES);
+    return is_command(text) || name_index(keywords, label_printf("%.*s", length, text).text) >= 0;
 }
 
 static enum status read_command(struct reader *r, struct trace_step *step)
@@ -125,10 +136,10 @@ static enum status read_command(struct reader *r, struct trace_step *step)
 
 static enum status read_keyword(struct reader *r, struct trace_step *step)
 {
-    static const char *const keywords[] = {"reset", "delay", "wait", "read", "vpp", NULL};
     static const enum trace_kind kinds[] = {TRACE_RESET, TRACE_DELAY, TRACE_WAIT, TRACE_READ_MORE,
                                             TRACE_VPP_ON};
-    const struct label word = label_printf("%.*s", (int)MIN(step->place.length, 40U), r->at);
+    const struct label word =
+        label_printf("%.*s", (int)MIN(step->place.length, (uint32_t)MAX_QUOTED_BYTES), r->at);
     if (hex_pair(r->at) >= 0 && step->place.length == 2)
         return FAIL_AT(r->diags, step->place,
                        "a command needs a colon, as in '%s:', and further data must be indented "
@@ -157,7 +168,7 @@ static enum status read_line(struct reader *r)
     if (at_line_end(r))
         return ST_OK;
     struct trace_step *step = &r->steps[r->count];
-    if (is_indented && !at_command(r) && hex_pair(r->at) >= 0 &&
+    if (is_indented && !is_command(r->at) && hex_pair(r->at) >= 0 &&
         strncasecmp(r->at, "delay", 5) != 0 && r->count > 0 && step[-1].kind == TRACE_WRITE &&
         step[-1].data)
         return read_data(r, &step[-1]);
@@ -166,14 +177,14 @@ static enum status read_line(struct reader *r)
     if (++r->count > MAX_TRACE_STEPS)
         return FAIL_AT(r->diags, step->place,
                        "the trace has more than %d steps, which is the limit", MAX_TRACE_STEPS);
-    TRY(at_command(r) ? read_command(r, step) : read_keyword(r, step));
+    TRY(is_command(r->at) ? read_command(r, step) : read_keyword(r, step));
     return at_line_end(r) ? ST_OK : FAIL_AT(r->diags, next_word(r), "expected the end of the line");
 }
 
 static enum status check_version(const struct source *source, struct diags *diags)
 {
     const size_t length = strlen(VERSION_PREFIX);
-    if (strncmp(source->text, VERSION_PREFIX, length) != 0)
+    if (strncasecmp(source->text, VERSION_PREFIX, length) != 0)
         return ST_OK;
     const long version = strtol(source->text + length, NULL, 10);
     if (version <= TRACE_VERSION)

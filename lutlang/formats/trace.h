@@ -50,6 +50,9 @@ struct trace {
     size_t count;
 };
 
+/* Whether the first line that is no comment opens as a step does. */
+bool trace_is_recognised(const char *text);
+
 /* The trace lives in `arena`. */
 enum status trace_parse(const struct source *source, struct arena *arena, struct trace *out,
                         struct diags *diags);

@@ -44,9 +44,9 @@ struct capture {
     struct diags *diags;
 };
 
-bool capture_is_recognised(const struct buffer *text)
+bool capture_is_recognised(const char *text)
 {
-    const char *start = buffer_text(text) + strspn(buffer_text(text), " \t\r\n\xEF\xBB\xBF");
+    const char *start = text + strspn(text, " \t\r\n\xEF\xBB\xBF");
     return (*start == '$' || strncmp(start, "META ", 5) == 0) && strstr(start, "$var");
 }
 
@@ -214,10 +214,11 @@ static bool is_plausible(const struct spi_decoder *spi)
     return spi->broken_transfers <= spi->whole_transfers && spi->writes.length > 0;
 }
 
-enum status capture_read(const struct buffer *text, const char *channels, struct holdings *holdings,
+enum status capture_read(const char *text, const char *channels, struct holdings *holdings,
                          struct diags *diags)
 {
-    struct capture c = {.at = buffer_text(text), .file_name = holdings->file_name, .diags = diags};
+    struct capture c = {.at = text, .file_name = holdings->file_name, .diags = diags};
+    holdings->format_name = "capture";
     TRY(read_header(&c));
     TRY(find_wires(&c, channels));
     const char *changes = c.at;

@@ -6,10 +6,10 @@
 
 enum { MAX_CAPTURE_MIB = 120 };
 
-bool capture_is_recognised(const struct buffer *text);
+bool capture_is_recognised(const char *text);
 
 /* `channels` is NULL, or names some of them: "sck=D0,sda=D1,cs=D2,dc=none". */
-enum status capture_read(const struct buffer *text, const char *channels, struct holdings *holdings,
+enum status capture_read(const char *text, const char *channels, struct holdings *holdings,
                          struct diags *diags);
 
 #endif

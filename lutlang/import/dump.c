@@ -91,6 +91,11 @@ static enum status read_record(struct place line, uint8_t *record, struct diags 
     return record[3] <= RECORD_LAST ? ST_OK : FAIL_AT(diags, line, "this record's type is unknown");
 }
 
+bool dump_is_intel(const struct source *source)
+{
+    return source->text[strspn(source->text, " \t\n")] == ':';
+}
+
 enum status dump_parse_intel(const struct source *source, struct buffer *bytes, struct diags *diags)
 {
     uint64_t upper = 0, start = 0;

@@ -7,9 +7,13 @@
 /* Holds the bytes as one array, named for the file. */
 enum status dump_keep(const struct buffer *bytes, struct holdings *holdings, struct diags *diags);
 
+/* What a message says was expected. */
+#define DUMP_HEX_FORM "bytes in hex, or an address that follows on (give hexdump -v)"
+
 /* False if the text is not hex, and `*fault` is then where it stops being so. */
 bool dump_parse_hex(const struct source *source, struct buffer *bytes, struct place *fault);
 
+bool dump_is_intel(const struct source *source);
 enum status dump_parse_intel(const struct source *source, struct buffer *bytes,
                              struct diags *diags);
 

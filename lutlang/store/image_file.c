@@ -1,21 +1,21 @@
 #include "lutlang/store/image_file.h"
 
 #include "lutlang/base/file.h"
-#include "lutlang/base/source.h"
 #include "lutlang/formats/trace.h"
 #include "lutlang/import/dump.h"
+#include "lutlang/import/text.h"
 #include "lutlang/store/recover.h"
 
 #include <string.h>
 #include <unistd.h>
 
-enum { MAX_DUMP_MIB = 64, MAX_MISSING_BYTES = 16 };
+enum { MAX_DUMP_MIB = 16, MAX_MISSING_BYTES = 16 };
 
 static enum status parse_text(const struct source *source, struct buffer *bytes,
                               struct diags *diags)
 {
     struct place fault;
-    if (source->text[strspn(source->text, " \t\n")] == ':')
+    if (dump_is_intel(source))
         return dump_parse_intel(source, bytes, diags);
     if (dump_parse_hex(source, bytes, &fault))
         return ST_OK;
@@ -24,30 +24,16 @@ static enum status parse_text(const struct source *source, struct buffer *bytes,
                    "name ends in .lut");
 }
 
-/* Every store has bytes that no text has, if only for being erased. */
-static bool is_text(const struct source *source, const struct buffer *raw)
-{
-    for (size_t i = 0; i < source->length; i++)
-        if ((uint8_t)source->text[i] < ' ' && source->text[i] != '\n' && source->text[i] != '\t')
-            return false;
-    return raw->length > 0 &&
-           !bytes_are_all((const uint8_t *)raw->data, MIN(raw->length, 3U), 0xFF);
-}
-
 enum status dump_load(const char *path, struct buffer *bytes, struct diags *diags)
 {
     TRY(file_read(path, MAX_DUMP_MIB, bytes, diags));
+    if (text_is_binary(bytes))
+        return ST_OK;
     struct arena arena = {0};
-    struct diags ignored = {0};
     const struct source *source;
-    enum status status = ST_OK;
-    if (source_decode(path, buffer_text(bytes), bytes->length, &arena, &source, &ignored) ==
-            ST_OK &&
-        source_is_unicode(buffer_text(bytes), bytes->length) && is_text(source, bytes)) {
-        buffer_truncate(bytes, 0);
+    enum status status = text_decode(path, bytes, &arena, &source, diags);
+    if (status == ST_OK)
         status = parse_text(source, bytes, diags);
-    }
-    diags_free(&ignored);
     arena_free(&arena);
     return status == ST_OK && bytes->failed ? FAIL_NO_MEMORY(diags) : status;
 }

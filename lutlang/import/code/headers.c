@@ -1,6 +1,7 @@
 #include "lutlang/import/code/headers.h"
 
-#include "lutlang/base/source.h"
+#include "lutlang/base/file.h"
+#include "lutlang/import/text.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -36,8 +37,10 @@ static struct header *load(struct scan *scan, struct headers *headers, const cha
     scan_require_memory(scan, header.real_path);
     /* A header that cannot be read is as good as absent: what needs it will say what it lacks. */
     struct diags ignored = {0};
-    if (source_load(path, MAX_HEADERS_MIB, arena, &header.source, &ignored) != ST_OK)
-        header.source = NULL;
+    struct buffer raw = {0};
+    if (file_read(path, MAX_HEADERS_MIB, &raw, &ignored) == ST_OK)
+        text_decode(path, &raw, arena, &header.source, &ignored);
+    buffer_free(&raw);
     diags_free(&ignored);
     headers->items[headers->count] = header;
     return &headers->items[headers->count++];

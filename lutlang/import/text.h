@@ -1,0 +1,16 @@
+/* Other people's files as text, however they were saved. */
+#ifndef LUTLANG_IMPORT_TEXT_H
+#define LUTLANG_IMPORT_TEXT_H
+
+#include "lutlang/base/arena.h"
+#include "lutlang/base/diag.h"
+
+/* Each of these judges a file by how it starts. */
+bool text_is_utf16(const struct buffer *raw);
+bool text_is_binary(const struct buffer *raw);
+
+/* As `source_decode`, and safe for Shift-JIS, GBK and Big5 too. Frees `raw`. */
+enum status text_decode(const char *name, struct buffer *raw, struct arena *arena,
+                        const struct source **out, struct diags *diags);
+
+#endif
