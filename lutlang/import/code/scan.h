@@ -17,7 +17,7 @@ enum {
     MAX_NAME_BYTES = 1024,
     MAX_ARRAYS = 30000,
     MAX_SCAN_MIB = 96,
-    MAX_WORK = 8000000, /* past this, over all passes, no further function or branch is read */
+    MAX_WORK = 12000000, /* past this, over all passes, no further function or branch is read */
 };
 
 /* A name, operator or string, held once, with all that it stands for. */
