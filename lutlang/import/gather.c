@@ -69,7 +69,7 @@ static void gather_whole_arrays(const struct holdings *holdings, struct loads *l
     const struct array *last_taken = NULL;
     for (const struct array *a = holdings->arrays; a && !loads->overflowed; a = a->next) {
         if (a->fault || a->is_stream || a->length < MIN_TABLE_BYTES ||
-            (array_is_part_of(last_taken, a) && last_taken->length < a->length) ||
+            (last_taken && array_is_part_of(last_taken, a) && last_taken->length < a->length) ||
             is_for_another_chip(loads->chip, a) || a->length * 2 < shortest)
             continue;
         struct load load = load_for_array(a);

@@ -88,8 +88,9 @@ void layout_pair_brackets(struct scan *scan, struct lexemes list)
             awaited[depth] = closers[opener - openers];
             open[depth++] = i;
         } else if (depth > 0 && memchr(awaited, mark, depth)) {
-            while (awaited[--depth] != mark)
-                continue;
+            depth--;
+            while (depth > 0 && awaited[depth] != mark)
+                depth--;
             list.items[open[depth]].span = (uint32_t)(i - open[depth]);
         }
     }
