@@ -160,6 +160,15 @@ class Faults(Case):
         self.upload(SSD_PANEL, "dead-sda", "-t", "22C", status=0)
         self.assert_left_safe()
 
+    def test_a_low_supply_is_warned_of_once(self):
+        for panel in (SSD_PANEL, "htew027w3", "uc8159-5in83"):
+            self.assertIn("low supply", self.upload(panel, "low-supply", status=0))
+            self.assert_left_safe()
+            done = self.epdwave("bench", shipped(panel), "-d", "sim:unit.sim")
+            self.assertEqual(done.stderr.count("low supply"), 1)
+            done = self.epdwave("upload", shipped(panel), "-d", "sim")
+            self.assertNotIn("low supply", done.stderr)
+
     def test_unplugging_warns_that_the_rails_may_be_on(self):
         messages = self.upload("gdew0154t8", "unplugged")
         self.assertIn("was unplugged", messages)
@@ -276,3 +285,44 @@ class Mismatches(Case):
         self.epdwave("upload", shipped(SSD_PANEL), "-d", "sim", "--trace", "t.trace")
         done = self.epdwave("replay", "t.trace", "-d", self.new_unit("gdew0154t8"), status=4)
         self.assertIn("recorded on the ssd1680", done.stderr)
+
+
+class Datasheets(Case):
+    def unit(self, chip, *options):
+        panel = dict(schema=1, name="own", chip=chip, width=152, height=152, ink="bw")
+        return self.new_unit(self.write("own.json", json.dumps(panel)), *options)
+
+    def test_the_ssd1683s_own_burn_commands_are_never_sent(self):
+        device = self.unit("ssd1683")
+        for step in ("16: 00", "17: 30"):
+            done = self.epdwave("replay", self.write("t", step), "-d", device, "--yes", status=4)
+            self.assertIn("never sent", done.stderr)
+
+    def test_the_ssd1683s_temperature_is_one_byte(self):
+        device = self.unit("ssd1683", "-t", "-25C")
+        report = self.report("probe", "probe", "-d", device, "--trace", "t")
+        self.assertEqual(report["temperature_c"], -25)
+        self.assertEqual(registers(self.read("t"))[0x1B], b"\xe7")
+
+    def test_the_ssd1683s_vsh1_has_no_fine_scale(self):
+        source = "chip ssd1683\nwaveform w {{ rail vsh = {}V; drive black {{ 1f gnd }} }}"
+        done = self.epdwave("compile", self.write("w.lut", source.format(8.6)), "-f", "trace")
+        self.assertEqual(registers(done.stdout)[0x04][0], 0x21)
+        self.epdwave("compile", self.write("w.lut", source.format(6)), status=2)
+
+    def test_ram_is_cleared_with_steps_that_the_chip_has(self):
+        for panel, steps in ((SSD_PANEL, b"\x65"), ("gdeh075t90", b"\x77")):
+            self.epdwave("otp", "crc", "--panel", panel, "-d", "sim", "--trace", "t")
+            sent = registers(self.read("t"))
+            self.assertEqual((sent[0x46], sent[0x47]), (steps, steps))
+
+    def test_a_window_of_one_bank_or_one_gate_is_not_sent(self):
+        for size, is_sent in (("8x32", False), ("64x1", False), ("16x2", True)):
+            options = ["-w", "partial", "--pattern", "black", "--window", f"16,40,{size}"]
+            device = self.new_unit("gdew0154t8")
+            self.epdwave("bench", shipped("gdew0154t8"), *options, "-d", device, "--trace", "t")
+            self.assertEqual(0x90 in registers(self.read("t")), is_sent)
+            width, height = map(int, size.split("x"))
+            wanted = Image.new("RGB", (152, 152), WHITE)
+            wanted.paste(BLACK, (16, 40, 16 + width, 40 + height))
+            self.assert_same_picture(self.glass(), wanted)
