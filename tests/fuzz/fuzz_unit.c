@@ -7,14 +7,17 @@
 
 #include <string.h>
 
-enum { REFRESH_TIMEOUT_MS = 50 };
+enum { REFRESH_US = 2000000 };
 
-/* Without a reset, so that the registers in the file are the ones that play. */
+/* Without a reset, so that the registers in the file are the ones that address RAM and play. */
 static enum status refresh_as_it_is(struct session *session)
 {
     const bool is_ssd = session->chip->command_set == COMMANDS_SSD;
+    TRY(SESSION_SEND(session, is_ssd ? SSD_WRITE_BW : UC_WRITE_OLD, 0x00, 0x43, 0xFF));
+    if (!is_ssd)
+        TRY(session_run(session, UC_POWER_ON));
     TRY(session_write(session, is_ssd ? SSD_ACTIVATE : UC_REFRESH, NULL, 0));
-    return session_wait(session, REFRESH_TIMEOUT_MS, NULL);
+    return session_delay(session, REFRESH_US);
 }
 
 static void use(struct unit *unit)
@@ -58,6 +61,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct unit *unit = NULL;
     if (!succeeded(unit_load(scratch_file("unit.sim", data, size), &unit, &diags), &diags))
         return 0;
+    /* Every job leaves its unit asleep, and so deaf to all but a reset. */
+    unit->is_asleep = false;
     use(unit);
     require_same_when_saved(unit);
     unit_free(unit);

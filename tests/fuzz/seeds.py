@@ -114,13 +114,18 @@ def from_small_unit(panel):
     chip = PANELS[panel]["chip"]
     (SCRATCH / "small.json").write_text(json.dumps({**PANELS[panel], "width": 16, "height": 8}))
     (SCRATCH / "short.lut").write_text(SHORT_SOURCE)
+    tables = parse_trace(epdwave("compile", "short.lut", "--panel", panel).decode())
+    tables += [[0x22, b"\xc7"]] if chip.startswith("ssd") else []
     device = ["-d", "sim:unit.sim", "--trace", "run.trace"]
     for job in (["probe"], ["upload", "short.lut"], ["vcom", "sense"], ["vcom", "burn", *CONSENT]):
         (SCRATCH / "unit.sim").unlink(missing_ok=True)
         epdwave("sim", "new", "unit.sim", "--panel", "small.json", "--blank")
         epdwave(*job, *device)
         trace = (SCRATCH / "run.trace").read_text()
-        keep("unit", (SCRATCH / "unit.sim").read_bytes())
+        unit = json.loads((SCRATCH / "unit.sim").read_text())
+        keep("unit", json.dumps(unit))
+        unit["registers"].update({f"{command:02X}": data.hex() for command, data in tables})
+        keep("unit", json.dumps(unit))
         keep("trace", trace[:4000].rpartition("\n")[0], chip)
         for name in [chip, *SIBLINGS.get(chip, "").split()]:
             keep("mpsse", as_actions(trace), f"{name} 0 {'b' if 'burn' in job else '-'}")
