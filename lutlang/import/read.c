@@ -95,11 +95,12 @@ static enum status read_contents(struct buffer *raw, const char *channels,
 {
     const char *name = holdings->file_name;
     /* There is no room for a second copy of a large capture, so that is read as it is. */
+    if (raw->length > (size_t)MAX_CODE_PAGE_MIB << 20 && is_capture(holdings, raw->data) &&
+        !text_is_utf16(raw))
+        return capture_read(raw->data, channels, holdings, diags);
     if (raw->length > (size_t)MAX_IMPORT_MIB << 20)
-        return is_capture(holdings, raw->data) && !text_is_utf16(raw)
-                   ? capture_read(raw->data, channels, holdings, diags)
-                   : FAIL(diags, ST_INPUT, "%s is over the limit of %d MiB%s", name, MAX_IMPORT_MIB,
-                          text_is_utf16(raw) ? "; save it as UTF-8" : "");
+        return FAIL(diags, ST_INPUT, "%s is over the limit of %d MiB%s", name, MAX_IMPORT_MIB,
+                    text_is_utf16(raw) ? "; save it as UTF-8" : "");
     const struct source *source = NULL;
     if (is_text(holdings, raw))
         TRY(text_decode(name, raw, holdings->arena, &source, diags));

@@ -62,7 +62,12 @@ static void hide_second_bytes(struct buffer *raw)
 enum status text_decode(const char *name, struct buffer *raw, struct arena *arena,
                         const struct source **out, struct diags *diags)
 {
-    if (memchr(buffer_text(raw), '\\', raw->length) && !source_is_unicode(raw->data, raw->length))
+    const bool is_unicode = source_is_unicode(buffer_text(raw), raw->length);
+    if (!is_unicode && raw->length > (size_t)MAX_CODE_PAGE_MIB << 20)
+        return FAIL(diags, ST_INPUT,
+                    "%s is over the limit of %d MiB for a code page; save it as UTF-8", name,
+                    MAX_CODE_PAGE_MIB);
+    if (!is_unicode)
         hide_second_bytes(raw);
     const enum status status =
         source_decode(name, buffer_text(raw), raw->length, arena, out, diags);

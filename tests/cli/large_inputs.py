@@ -90,6 +90,7 @@ PAST_LIMITS = [
     *endless("unit", "epdwave sim status", 16),
     *endless("PNG", UPLOAD, 64),
     one_file("source: size", "a.c", lambda: " " * (32 * MIB + 1), "limit of 32 MiB"),
+    one_file("source: size in a code page", "a.c", lambda: b"\x81" * (16 * MIB + 1), "16 MiB"),
     one_file("JSON: size", "a.json", lambda: " " * MIB + "{}", "limit of 1 MiB"),
     one_file("trace: steps", "a.trace", lambda: "12:\n" * (8 * MIB), "500000 steps"),
     one_file("trace: delays", "a.trace", lambda: "delay 1ms\n" * 500001, "500000 steps", REPLAY),
@@ -114,7 +115,7 @@ PAST_LIMITS = [
     one_file(
         "C: tokens after a code page",
         "a.c",
-        lambda: b"//" + b"\x81" * 31 * MIB + b"\n" + b"x " * 500001,
+        lambda: b"//" + b"\x81" * 15 * MIB + b"\n" + b"x " * 500001,
         "the limit",
     ),
     one_file("C: brackets", "a.c", lambda: "int a = " + "(" * 201, "200 deep"),
