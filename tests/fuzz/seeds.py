@@ -153,7 +153,17 @@ def from_store(panel):
         epdwave("otp", "build", source, "--panel", panel, *layout, "--no-check", "-o", "image.bin")
         image = (SCRATCH / "image.bin").read_bytes()
         keep("otp", image, PANELS[panel]["chip"])
+    keep("language", epdwave("otp", "decode", "image.bin", "--panel", panel))
     keep("otp", image, f"- - {'00' * 9}01")
+
+
+def from_chip(chip):
+    """Odd bytes decompile to the rarer statements: pinned groups, codes and raw bits."""
+    keep("language", f"chip {chip}\n{SHORT_SOURCE}")
+    tables = bytearray(epdwave("compile", "short.lut", "--chip", chip, "-f", "bin"))
+    tables[7::23] = b"\x02" * len(tables[7::23])
+    (SCRATCH / "odd.bin").write_bytes(tables)
+    keep("language", epdwave("decompile", "odd.bin", "--chip", chip))
 
 
 def from_scratch():
@@ -180,6 +190,8 @@ if __name__ == "__main__":
             from_panel(name)
         for name in TARGETS:
             from_store(name)
+        for entry in json.loads(epdwave("list", "chips", "--json"))["chips"]:
+            from_chip(entry["name"])
         from_scratch()
     from_documents()
     from_import_tests()
