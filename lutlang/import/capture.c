@@ -44,9 +44,9 @@ struct capture {
     struct diags *diags;
 };
 
-bool capture_is_recognised(const struct buffer *text)
+bool capture_is_recognised(const char *text)
 {
-    const char *start = buffer_text(text) + strspn(buffer_text(text), " \t\r\n\xEF\xBB\xBF");
+    const char *start = text + strspn(text, " \t\r\n\xEF\xBB\xBF");
     return (*start == '$' || strncmp(start, "META ", 5) == 0) && strstr(start, "$var");
 }
 
@@ -194,6 +194,8 @@ static void decode(struct capture *c, struct spi_decoder *spi)
     unsigned levels = BIT(WIRE_RESET) | BIT(WIRE_SCK) | (c->wires[WIRE_CS] ? BIT(WIRE_CS) : 0);
     for (struct word word; (word = next_word(c)).length > 0;) {
         const char first = word.text[0];
+        if (first == '#' && spi_is_full(spi))
+            break;
         if (first == '#')
             spi_sample(spi, levels);
         else if (first == 'b' || first == 'B' || first == 'r' || first == 'R')
@@ -212,10 +214,11 @@ static bool is_plausible(const struct spi_decoder *spi)
     return spi->broken_transfers <= spi->whole_transfers && spi->writes.length > 0;
 }
 
-enum status capture_read(const struct buffer *text, const char *channels, struct holdings *holdings,
+enum status capture_read(const char *text, const char *channels, struct holdings *holdings,
                          struct diags *diags)
 {
-    struct capture c = {.at = buffer_text(text), .file_name = holdings->file_name, .diags = diags};
+    struct capture c = {.at = text, .file_name = holdings->file_name, .diags = diags};
+    holdings->format_name = "capture";
     TRY(read_header(&c));
     TRY(find_wires(&c, channels));
     const char *changes = c.at;
@@ -224,7 +227,7 @@ enum status capture_read(const struct buffer *text, const char *channels, struct
         struct spi_decoder spi = {.arena = holdings->arena, .word_bits = word_bits};
         c.at = changes;
         decode(&c, &spi);
-        if (is_plausible(&spi))
+        if (is_plausible(&spi) || spi_is_full(&spi))
             return recording_keep(&spi.writes, holdings, diags);
         buffer_free(&spi.writes);
     }

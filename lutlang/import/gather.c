@@ -8,8 +8,6 @@
 
 #include <string.h>
 
-enum { MAX_NAMED_TABLES = 2048 };
-
 /* An array whose name gives a register. */
 struct named {
     const struct array *array;
@@ -59,12 +57,6 @@ static bool is_near_miss(const struct chip *chip, const struct array *array)
            (array->length * 10 <= table * 11 || fit_any_chip(array));
 }
 
-static bool is_row_of(const struct array *row, const struct array *array)
-{
-    return row && strncmp(row->name, array->name, strlen(array->name)) == 0 &&
-           row->place.offset == array->place.offset && row->length < array->length;
-}
-
 /* Whether the driver sends the array as a table that this chip does not have. */
 static bool is_for_another_chip(const struct chip *chip, const struct array *array)
 {
@@ -73,10 +65,12 @@ static bool is_for_another_chip(const struct chip *chip, const struct array *arr
 
 static void gather_whole_arrays(const struct holdings *holdings, struct loads *loads, size_t sent)
 {
+    const size_t shortest = loads->chip->format->tables[0].length;
     const struct array *last_taken = NULL;
     for (const struct array *a = holdings->arrays; a && !loads->overflowed; a = a->next) {
-        if (a->fault || a->is_stream || a->length < MIN_TABLE_BYTES || is_row_of(last_taken, a) ||
-            is_for_another_chip(loads->chip, a))
+        if (a->fault || a->is_stream || a->length < MIN_TABLE_BYTES ||
+            (last_taken && array_is_part_of(last_taken, a) && last_taken->length < a->length) ||
+            is_for_another_chip(loads->chip, a) || a->length * 2 < shortest)
             continue;
         struct load load = load_for_array(a);
         if (!split_array(loads->chip, a, loads->arena, &load) && is_near_miss(loads->chip, a))
@@ -106,16 +100,9 @@ static void gather_group(struct loads *loads, size_t sent, struct named *first, 
             continue;
         if (load_find(&load, (uint8_t)n->guess.command))
             break;
-        const struct array *a = n->array;
         members[count++] = n;
-        load_put(&load, (struct load_register){.command = (uint8_t)n->guess.command,
-                                               .is_unknown = a->fault,
-                                               .bytes = a->bytes,
-                                               .length = a->fault ? 0 : a->length,
-                                               .array = a,
-                                               .guessed_from = n->guess.is_certain ? NULL : a->name,
-                                               .place = a->place});
-        is_sound &= !a->fault;
+        load_put(&load, guessed_register(&n->guess, n->array));
+        is_sound &= !n->array->fault;
     }
     if (!first->guess.is_certain && !load_is_whole(loads->chip, &load))
         return;
@@ -132,9 +119,10 @@ static void gather_group(struct loads *loads, size_t sent, struct named *first, 
 
 static void gather_named_arrays(const struct holdings *holdings, struct loads *loads, size_t sent)
 {
-    struct named *all = arena_array(loads->arena, MAX_NAMED_TABLES, sizeof *all);
+    struct named *all = arena_array(loads->arena, MAX_NAMED_TABLES + 1, sizeof *all);
     size_t count = 0;
-    for (const struct array *a = holdings->arrays; all && a && count < MAX_NAMED_TABLES;
+    loads->overflowed |= !all;
+    for (const struct array *a = holdings->arrays; all && a && count <= MAX_NAMED_TABLES;
          a = a->next) {
         if (a->is_stream || a->length > MAX_TABLE_BYTES)
             continue;
@@ -143,7 +131,7 @@ static void gather_named_arrays(const struct holdings *holdings, struct loads *l
                                    (a->fault && name_suggests_table(a->name))))
             all[count++] = (struct named){a, guess, false};
     }
-    loads->overflowed |= !all || count == MAX_NAMED_TABLES;
+    loads->overflowed |= count > MAX_NAMED_TABLES;
     for (int by_stem = 1; by_stem >= 0; by_stem--)
         for (size_t i = 0; i < count; i++)
             if (!all[i].is_grouped)

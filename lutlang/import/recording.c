@@ -2,7 +2,6 @@
 
 #include "lutlang/base/json_read.h"
 #include "lutlang/formats/export.h"
-#include "lutlang/formats/trace.h"
 #include "lutlang/import/dump.h"
 
 #include <string.h>
@@ -16,9 +15,9 @@ enum status recording_keep(struct buffer *writes, struct holdings *holdings, str
                                       .writes = (const struct write *)(const void *)writes->data,
                                       .count = writes->length / sizeof(struct write)};
     enum status status = ST_OK;
-    if (sequence.count > MAX_RECORDED_WRITES)
+    if (sequence.count > MAX_TRACE_STEPS)
         status = FAIL(diags, ST_INPUT, "%s has more than %d commands, which is the limit",
-                      holdings->file_name, MAX_RECORDED_WRITES);
+                      holdings->file_name, MAX_TRACE_STEPS);
     else if (writes->failed || !holdings_add_sequence(holdings, &sequence))
         status = FAIL_NO_MEMORY(diags);
     buffer_free(writes);
@@ -31,34 +30,32 @@ enum status recording_read_trace(const struct source *source, struct holdings *h
     struct trace trace;
     TRY(trace_parse(source, holdings->arena, &trace, diags));
     struct buffer writes = {0};
-    for (size_t i = 0, count = 0; i < trace.count && count <= MAX_RECORDED_WRITES; i++) {
+    for (size_t i = 0; i < trace.count; i++) {
         const struct trace_step *step = &trace.steps[i];
         const struct write write = {.command =
                                         step->kind == TRACE_RESET ? WRITE_RESET : step->command,
                                     .bytes = step->data,
                                     .length = MIN(step->length, (uint32_t)MAX_ARRAY_BYTES),
                                     .place = step->place};
-        if (step->kind == TRACE_WRITE || step->kind == TRACE_RESET) {
+        if (step->kind == TRACE_WRITE || step->kind == TRACE_RESET)
             buffer_add(&writes, &write, sizeof write);
-            count++;
-        }
     }
     return recording_keep(&writes, holdings, diags);
 }
 
-static const char *kept_string(struct json_reader *json, const cJSON *item, struct arena *arena)
+static const char *optional_text(struct json_reader *json, const char *key, struct arena *arena)
 {
-    const char *text = json_string(json, item);
-    return item && text ? arena_string(arena, text, strlen(text)) : NULL;
+    const cJSON *item = json_optional(json->root, key);
+    return item ? json_text(json, item, arena) : NULL;
 }
 
 static const uint8_t *read_hex(struct json_reader *json, const cJSON *item, struct arena *arena,
                                size_t *length)
 {
-    const char *text = kept_string(json, item, arena);
+    const char *text = json_string(json, item);
     struct buffer bytes = {0};
     struct place fault;
-    if (text && !dump_parse_hex(&(struct source){"", text, strlen(text)}, &bytes, &fault))
+    if (!dump_parse_hex(&(struct source){"", text, strlen(text)}, &bytes, &fault))
         json_error(json, item, "expected bytes in hex, such as \"41 A8 32\"");
     const char *kept = arena_string(arena, bytes.data, bytes.length);
     *length = kept ? bytes.length : 0;
@@ -92,10 +89,10 @@ enum status recording_read_json(const struct source *source, struct holdings *ho
     struct buffer writes = {0};
     const cJSON *root = json_object(&json, json.root, NULL);
     if (root && json_schema_version(&json, root, "export", EXPORT_JSON_VERSION)) {
-        const char *name = kept_string(&json, json_optional(root, "name"), holdings->arena);
+        const char *name = optional_text(&json, "name", holdings->arena);
         holdings->waveform_name = name ? name : holdings->waveform_name;
-        holdings->chip_name = kept_string(&json, json_optional(root, "chip"), holdings->arena);
-        holdings->mode_name = kept_string(&json, json_optional(root, "mode"), holdings->arena);
+        holdings->chip_name = optional_text(&json, "chip", holdings->arena);
+        holdings->mode_name = optional_text(&json, "mode", holdings->arena);
         const cJSON *registers = json_array(&json, json_required(&json, root, "registers"));
         for (const cJSON *item = registers ? registers->child : NULL;
              item && diags->errors == json.errors_before; item = item->next)

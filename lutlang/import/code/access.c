@@ -6,7 +6,7 @@ enum { MAX_CHOICES = 32 };
 static struct datum *keyed_cell(struct machine *m, const struct list *list,
                                 const struct symbol *name, struct datum value)
 {
-    m->scan->work += list->count / 8;
+    m->scan->work += list->count / ITEMS_PER_STEP;
     for (size_t i = list->count; list->keys && i-- > 0;) {
         const struct key *key = &list->keys[i];
         if (name ? key->name == name
@@ -75,7 +75,7 @@ static bool is_scoped_variable(struct machine *m, const struct syntax *node)
     const struct syntax *base = node->a;
     if (names_own_object(base))
         return true;
-    while (base->kind == SYNTAX_MEMBER)
+    for (; base->kind == SYNTAX_MEMBER; m->scan->work++)
         base = base->a;
     return base->kind == SYNTAX_NAME && !names_own_object(base) && !local_find(m, base->symbol);
 }
@@ -142,15 +142,15 @@ struct datum access_assign(struct machine *m, const struct syntax *node)
              node->b->b->kind == SYNTAX_RANGE)
         value = list_copy(m, value, node);
 
-    const bool is_named = target->kind == SYNTAX_NAME || target->kind == SYNTAX_MEMBER;
     const bool is_item = target->kind != SYNTAX_NAME && container.kind == DATUM_LIST;
-    if (is_item && container.list->array)
-        container.list->array->is_patched = true;
+    if (is_item)
+        list_note_patch(container.list);
     if (cell)
         machine_store(m, cell, value, node);
     else if (is_item)
         store_in_list(m, node, container, old, value);
-    else if (is_named && (target->kind == SYNTAX_NAME || is_scoped_variable(m, target)))
+    else if (target->kind == SYNTAX_NAME ||
+             (target->kind == SYNTAX_MEMBER && is_scoped_variable(m, target)))
         variable_assign(m, target, value);
     else
         m->is_futile = true;

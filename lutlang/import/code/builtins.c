@@ -22,9 +22,7 @@ static struct datum same(const struct use *u)
 
 static struct datum narrow(const struct use *u)
 {
-    struct datum value = same(u);
-    value.number &= value.kind == DATUM_NUMBER ? UINT8_MAX : -1;
-    return value;
+    return datum_narrowed(same(u));
 }
 
 static struct datum copy(const struct use *u)
@@ -177,8 +175,7 @@ static struct datum copy_into(const struct use *u)
         return u->m->scan->language == LANGUAGE_PYTHON ? to : datum_unknown(u->call);
     if (u->count == 1)
         return copy(u);
-    if (to.list->array)
-        to.list->array->is_patched = true;
+    list_note_patch(to.list);
     if (from.kind == DATUM_UNKNOWN || u->operands[2].kind != DATUM_NUMBER) {
         list_forget(u->m, to.list, u->call);
         return to;
@@ -222,8 +219,7 @@ static void note_change(struct machine *m, struct datum list, const struct synta
 {
     if (list.kind != DATUM_LIST)
         return;
-    if (list.list->array)
-        list.list->array->is_patched = true;
+    list_note_patch(list.list);
     list_forget(m, list.list, call);
 }
 
@@ -242,7 +238,7 @@ bool fold_builtin(struct machine *m, const struct syntax *call, struct datum rec
         use.operands[use.count++] = receiver;
     for (size_t i = 0; i < arguments->count && use.count < MAX_OPERANDS; i++)
         use.operands[use.count++] = arguments->values[i];
-    m->scan->work += COUNT_OF(builtins) / 4;
+    m->scan->work += COUNT_OF(builtins) / 2;
     for (size_t i = 0; i < COUNT_OF(builtins); i++)
         if (is_one_of(name, builtins[i].names)) {
             *out = builtins[i].apply(&use);

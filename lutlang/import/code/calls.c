@@ -37,7 +37,7 @@ static struct function *function_meant(struct machine *m, const struct syntax *c
     struct function *other = NULL;
     size_t others = 0;
     for (struct function *f = callee->symbol->functions; f; f = f->next_of_name) {
-        m->scan->work++;
+        m->scan->work += 1 + count / ITEMS_PER_STEP;
         if (f->is_active || !takes(f, count))
             continue;
         if (f->owner == owner)
@@ -52,6 +52,7 @@ static struct datum argument_for(struct machine *m, const struct syntax *paramet
                                  const struct arguments_seen *arguments)
 {
     for (size_t i = 0; arguments && i < arguments->count; i++) {
+        m->scan->work += i % ITEMS_PER_STEP == 0;
         const struct syntax *node = arguments->nodes[i];
         if (node->kind == SYNTAX_PAIR ? node->a->symbol == parameter->symbol : i == position)
             return arguments->values[i];
@@ -73,10 +74,8 @@ struct datum function_enter(struct machine *m, struct function *function,
     size_t position = 0;
     for (const struct syntax *parameter = function->node->a; parameter;
          parameter = parameter->next) {
-        struct datum value = argument_for(m, parameter, position++, arguments);
-        if (parameter->number && value.kind == DATUM_NUMBER)
-            value.number &= UINT8_MAX;
-        variable_declare(m, parameter, value);
+        const struct datum value = argument_for(m, parameter, position++, arguments);
+        variable_declare(m, parameter, parameter->number ? datum_narrowed(value) : value);
     }
     function->is_active = true;
     struct datum result = fold(m, function->node->b);
@@ -94,8 +93,9 @@ struct datum function_enter(struct machine *m, struct function *function,
     return result;
 }
 
-static bool is_blank(struct datum list)
+static bool is_blank(struct machine *m, struct datum list)
 {
+    m->scan->work += list.list->count / ITEMS_PER_STEP;
     for (size_t i = 0; i < list.list->count; i++)
         if (list.list->items[i].kind != DATUM_NUMBER || list.list->items[i].number != 0)
             return false;
@@ -106,8 +106,8 @@ static bool is_blank(struct datum list)
 static void forget_buffers(struct machine *m, const struct syntax *call,
                            const struct arguments_seen *arguments)
 {
-    for (size_t i = 0; i < arguments->count; i++)
-        if (arguments->values[i].kind == DATUM_LIST && is_blank(arguments->values[i]))
+    for (size_t i = 0; i < arguments->count && m->scan->work < m->work_limit; i++)
+        if (arguments->values[i].kind == DATUM_LIST && is_blank(m, arguments->values[i]))
             list_forget(m, arguments->values[i].list, call);
 }
 
@@ -124,12 +124,10 @@ static void note_unnamed_lists(struct machine *m, const struct syntax *callee,
         }
         if (node->kind == SYNTAX_UNARY)
             node = node->a;
-        if (node->kind == SYNTAX_NAME || node->kind == SYNTAX_MEMBER ||
-            node->kind == SYNTAX_INDEX || list_length(arguments->values[i]) < MIN_TABLE_BYTES ||
-            !m->frame.function)
+        if (syntax_is_named(node) || node->kind == SYNTAX_INDEX ||
+            list_length(arguments->values[i]) < MIN_TABLE_BYTES || !m->frame.function)
             continue;
-        struct syntax named =
-            name->kind == SYNTAX_NAME || name->kind == SYNTAX_MEMBER ? *name : *callee;
+        struct syntax named = syntax_is_named(name) ? *name : *callee;
         named.kind = SYNTAX_NAME;
         named.place = node->place;
         definition_note(m, &named, arguments->values[i]);
@@ -183,7 +181,8 @@ struct datum fold_call(struct machine *m, const struct syntax *node)
     size_t count = 0;
     for (const struct syntax *argument = node->b; argument; argument = argument->next)
         count++;
-    if (callee->kind != SYNTAX_NAME && callee->kind != SYNTAX_MEMBER)
+    m->scan->work += count / ITEMS_PER_STEP;
+    if (!syntax_is_named(callee))
         return datum_unknown(node);
     struct arguments_seen arguments = {.nodes = machine_alloc(m, count, sizeof(void *)),
                                        .values = machine_alloc(m, count, sizeof(struct datum))};

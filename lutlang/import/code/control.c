@@ -46,18 +46,13 @@ static void fold_in_doubt(struct machine *m, const struct syntax *node)
         m->flow = FLOW_ON;
 }
 
-static bool is_true(struct datum value)
-{
-    return value.kind == DATUM_LIST ? value.list->count > 0 : value.number != 0;
-}
-
 struct datum fold_choice(struct machine *m, const struct syntax *node)
 {
     const struct datum test = fold(m, node->a);
     if (m->flow != FLOW_ON)
         return datum_unknown(node);
     if (test.kind != DATUM_UNKNOWN)
-        return fold(m, is_true(test) ? node->b : node->c);
+        return fold(m, datum_is_true(test) ? node->b : node->c);
     if (m->frame.function && !m->is_lasting && m->frame.loops == 0 && m->doubt == 0)
         return fold(m, machine_decide(m, test.number) ? node->b : node->c);
     fold_in_doubt(m, node->b);
@@ -77,13 +72,14 @@ static void enter_loop(struct machine *m)
 static enum turn take_turn(struct machine *m, const struct syntax *body, bool is_endless,
                            struct datum *value)
 {
-    const bool outer_may_have_broken = m->may_have_broken;
+    const bool outer_may_have_broken = m->may_have_broken, had_returned = m->may_have_returned;
     m->may_have_broken = m->may_have_returned = false;
     *value = fold(m, body);
     const bool is_lost = m->may_have_broken || (is_endless && m->may_have_returned) ||
                          m->is_futile || m->doubt > 0 || ++m->iterations > MAX_ITERATIONS;
     const bool is_done = m->flow != FLOW_ON && m->flow != FLOW_CONTINUE;
     m->may_have_broken = outer_may_have_broken;
+    m->may_have_returned |= had_returned;
     if (m->flow == FLOW_BREAK || m->flow == FLOW_CONTINUE)
         m->flow = FLOW_ON;
     return is_done ? TURN_DONE : is_lost ? TURN_LOST : TURN_AGAIN;
@@ -116,7 +112,7 @@ void fold_loop(struct machine *m, const struct syntax *node)
     while (turn == TURN_AGAIN) {
         const struct datum test = node->a ? fold(m, node->a) : datum_number(1);
         turn = test.kind == DATUM_UNKNOWN ? TURN_LOST
-               : is_true(test)            ? take_turn(m, node->c, is_endless, &value)
+               : datum_is_true(test)      ? take_turn(m, node->c, is_endless, &value)
                                           : TURN_DONE;
         if (turn == TURN_AGAIN)
             fold(m, node->b);
@@ -131,7 +127,7 @@ void fold_loop(struct machine *m, const struct syntax *node)
 static void bind_names(struct machine *m, const struct syntax *names, struct datum item)
 {
     size_t at = 0;
-    for (const struct syntax *name = names; name; name = name->next, at++) {
+    for (const struct syntax *name = names; name; name = name->next, at++, m->scan->work++) {
         const struct datum value = !names->next             ? item
                                    : at < list_length(item) ? list_items(item)[at]
                                                             : datum_blame(item, name);

@@ -15,13 +15,29 @@ struct datum datum_number(int64_t number)
     return (struct datum){.kind = DATUM_NUMBER, .number = number};
 }
 
+struct datum datum_truth(bool holds)
+{
+    return (struct datum){.kind = DATUM_NUMBER, .is_truth = true, .number = holds};
+}
+
+struct datum datum_narrowed(struct datum value)
+{
+    if (value.kind == DATUM_NUMBER)
+        value.number &= UINT8_MAX;
+    return value;
+}
+
+bool datum_is_true(struct datum value)
+{
+    return value.kind == DATUM_LIST ? value.list->count > 0 : value.number != 0;
+}
+
 /* Unknowns of one name are taken for one, so that two tests of a mode go the same way. */
 struct datum datum_unknown(const struct syntax *cause)
 {
-    const bool is_named = cause->kind == SYNTAX_NAME || cause->kind == SYNTAX_MEMBER;
-    const uint64_t identity =
-        is_named ? cause->symbol->hash
-                 : hash_bytes(cause->kind, &cause->place.offset, sizeof cause->place.offset);
+    const uint64_t identity = syntax_is_named(cause) ? cause->symbol->hash
+                                                     : hash_bytes(cause->kind, &cause->place.offset,
+                                                                  sizeof cause->place.offset);
     return (struct datum){.number = (int64_t)(identity >> 2 << 1), .cause = cause};
 }
 
@@ -36,11 +52,19 @@ void *machine_alloc(struct machine *m, size_t count, size_t item_size)
     return scan_alloc(scan, m->is_lasting ? &scan->arena : &scan->path_arena, count, item_size);
 }
 
+/* Whatever `cause` is, the message is then about the length. */
+static struct datum too_long(struct machine *m, const struct syntax *cause)
+{
+    struct syntax *list = machine_alloc(m, 1, sizeof *list);
+    *list = (struct syntax){.kind = SYNTAX_LIST, .place = cause->place};
+    return datum_unknown(list);
+}
+
 /* A list of zeros; unknown if that many would be too long for a table or a stream. */
 struct datum list_new(struct machine *m, size_t count, const struct syntax *cause)
 {
     if (count > MAX_ARRAY_BYTES)
-        return datum_unknown(cause);
+        return too_long(m, cause);
     struct list *list = machine_alloc(m, 1, sizeof *list);
     list->items = machine_alloc(m, count, sizeof *list->items);
     list->count = list->capacity = count;
@@ -99,6 +123,7 @@ void machine_undo(struct machine *m)
 void machine_store(struct machine *m, struct datum *cell, struct datum value,
                    const struct syntax *cause)
 {
+    m->scan->work++;
     machine_remember(m, cell, sizeof *cell);
     *cell = m->doubt > 0 ? datum_blame(value, cause) : value;
 }
@@ -107,7 +132,8 @@ void list_append(struct machine *m, struct list *list, struct datum item,
                  const struct syntax *cause)
 {
     if (list->count >= MAX_ARRAY_BYTES) {
-        machine_store(m, &list->items[0], datum_unknown(cause), cause);
+        if (list->items[0].kind != DATUM_UNKNOWN)
+            machine_store(m, &list->items[0], too_long(m, cause), cause);
         return;
     }
     machine_remember(m, list, sizeof *list);
@@ -132,6 +158,12 @@ void list_extend(struct machine *m, struct list *list, struct datum more,
     m->scan->work += list_length(more) / 4;
 }
 
+void list_note_patch(const struct list *list)
+{
+    if (list->array)
+        list->array->is_patched = true;
+}
+
 void list_forget(struct machine *m, struct list *list, const struct syntax *cause)
 {
     if (list->count == 0)
@@ -140,5 +172,5 @@ void list_forget(struct machine *m, struct list *list, const struct syntax *caus
     const struct datum unknown = datum_unknown(cause);
     for (size_t i = 0; i < list->count; i++)
         list->items[i] = unknown;
-    m->scan->work += list->count / 8;
+    m->scan->work += list->count / ITEMS_PER_STEP;
 }

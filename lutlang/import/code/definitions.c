@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MAX_LIST_DEPTH = 6, MAX_LISTED_ROWS = 256 };
+enum { MAX_LIST_DEPTH = 6, MAX_LISTED_ROWS = 256, MAX_VISITS = 4 * MAX_ARRAY_BYTES };
 
 static char *joined(struct machine *m, const char *first, const char *between, const char *second)
 {
@@ -15,8 +15,9 @@ static char *joined(struct machine *m, const char *first, const char *between, c
     return text;
 }
 
-static bool is_prose(struct datum value)
+static bool is_prose(struct machine *m, struct datum value)
 {
+    m->scan->work += value.list->text ? value.list->count / ITEMS_PER_STEP : 0;
     for (size_t i = 0; value.list->text && i < value.list->count; i++) {
         const int64_t character = value.list->items[i].number;
         if (character > '~' || character < '\t')
@@ -30,7 +31,7 @@ void definition_note(struct machine *m, const struct syntax *name, struct datum 
     const bool is_global = !m->frame.function || name->kind == SYNTAX_MEMBER;
     const bool is_lasting_unknown = value.kind == DATUM_UNKNOWN && m->is_lasting && is_global;
     /* A function's name for a global array is no new array. */
-    const bool is_new_list = value.kind == DATUM_LIST && value.number == 0 && !is_prose(value) &&
+    const bool is_new_list = value.kind == DATUM_LIST && value.number == 0 && !is_prose(m, value) &&
                              (m->is_lasting || !value.list->array);
     if (name->kind == SYNTAX_INDEX && name->b->kind == SYNTAX_BYTES)
         name = name->b;
@@ -60,7 +61,6 @@ static struct label describe_cause(const struct syntax *cause)
     case SYNTAX_FUNCTION:
         return label_printf("'%.50s' has no one value until the driver runs",
                             cause->symbol ? cause->symbol->text : "it");
-    case SYNTAX_BYTES:
     case SYNTAX_LIST:
         return label_printf("it has more than %d items, which is the limit", MAX_ARRAY_BYTES);
     case SYNTAX_BINARY:
@@ -89,6 +89,15 @@ static void fail(struct flattening *f, struct label fault, struct place place)
     f->array.fault_place = place;
 }
 
+static void fail_as_too_large(struct flattening *f)
+{
+    if (!f->array.fault)
+        fail(f,
+             label_printf("it passes the limit of %d items or %d levels", MAX_ARRAY_BYTES,
+                          MAX_LIST_DEPTH),
+             f->array.place);
+}
+
 static void flatten(struct machine *m, struct flattening *f, struct datum value, size_t depth)
 {
     /* Every language but Python turns "~0x0F" into a byte without complaint. */
@@ -102,7 +111,7 @@ static void flatten(struct machine *m, struct flattening *f, struct datum value,
     } else if (f->array.fault && f->array.length >= MAX_ARRAY_BYTES) {
         return;
     } else if (f->array.length >= MAX_ARRAY_BYTES || depth > MAX_LIST_DEPTH) {
-        fail(f, label_printf("it is too long or too deep for a table"), f->array.place);
+        fail_as_too_large(f);
     } else if (value.kind == DATUM_NUMBER) {
         if (value.number < least || value.number > UINT8_MAX)
             fail(f, label_printf("it holds %lld, which is not a byte", (long long)value.number),
@@ -114,8 +123,10 @@ static void flatten(struct machine *m, struct flattening *f, struct datum value,
             f->array.has_fields = true;
         }
         f->array.is_ragged |= depth > 0 && !value.list->is_sized && m->scan->language == LANGUAGE_C;
-        for (size_t i = 0; i < list_length(value) && f->visits < (size_t)4 * MAX_ARRAY_BYTES; i++)
+        for (size_t i = 0; i < list_length(value) && f->visits < MAX_VISITS; i++)
             flatten(m, f, list_items(value)[i], depth + 1);
+        if (f->visits >= MAX_VISITS)
+            fail_as_too_large(f);
     }
 }
 
@@ -157,14 +168,12 @@ static void list_array(struct machine *m, struct flattening *f, const struct def
              d->place);
     f->array.is_stream = stream != STREAM_NONE;
     f->array.has_fields &= !f->array.is_stream;
-    struct array *array = holdings_add_array(m->scan->holdings, &f->array);
-    scan_require_memory(m->scan, array);
+    struct array *array = scan_keep_array(m->scan, &f->array);
     credit(d->value, array);
     for (size_t i = 0; i < m->bus->count; i++)
         if (!m->bus->writes[i].array)
             m->bus->writes[i].array = array;
-    bus_keep(m, (struct sequence){
-                    .kind = SEQUENCE_STREAM, .name = d->name, .place = d->place, .array = array});
+    bus_keep(m, (struct sequence){.kind = SEQUENCE_STREAM, .name = d->name, .array = array});
 }
 
 /* Rows come before their list, so that each byte is credited to the row that it stands in. */
@@ -179,7 +188,8 @@ static void list_definition(struct machine *m, struct flattening *f, const struc
     const bool lists_rows = list->count <= MAX_LISTED_ROWS && depth < MAX_LIST_DEPTH;
     for (size_t i = 0; lists_rows && i < list->count && m->scan->work < m->work_limit; i++) {
         const struct datum item = list->items[i];
-        if (item.kind == DATUM_LIST ? !is_prose(item) : item.kind == DATUM_UNKNOWN && list->keys) {
+        if (item.kind == DATUM_LIST ? !is_prose(m, item)
+                                    : item.kind == DATUM_UNKNOWN && list->keys) {
             const struct definition row = {item_name(m, d->name, list, i), d->place, item, NULL};
             list_definition(m, f, &row, depth + 1);
         }
@@ -193,7 +203,9 @@ void definitions_list(struct machine *m)
     struct flattening flattening;
     for (const struct definition *d = m->definitions; d; d = d->next) {
         if (m->scan->work > m->work_limit)
-            scan_refuse(m->scan, d->place, "the lists take more steps to evaluate than the limit");
+            scan_refuse(m->scan, d->place,
+                        "the lists take more than %d steps to evaluate, which is the limit",
+                        MAX_LASTING_WORK);
         list_definition(m, &flattening, d, 0);
     }
     m->definitions = m->last_definition = NULL;

@@ -10,10 +10,17 @@
 
 enum { MAX_LOCALS = 1024, MAX_DECISIONS = 64 };
 
+/* For the top level, and for listing what one path has defined. */
+enum { MAX_LASTING_WORK = 4000000 };
+
+/* Whatever walks a list adds to the scan's work, or a short source could take for ever. */
+enum { ITEMS_PER_STEP = 8 };
+
 enum datum_kind { DATUM_UNKNOWN, DATUM_NUMBER, DATUM_LIST };
 
 struct datum {
     enum datum_kind kind;
+    bool is_truth;  /* a number that is true or false, which Rust's "!" tells from the others */
     int64_t number; /* of a list, where in it a pointer points; of an unknown, which one it is */
     union {
         const struct syntax *cause;
@@ -114,6 +121,9 @@ struct machine {
 
 /* datum.c */
 struct datum datum_number(int64_t number);
+struct datum datum_truth(bool holds);
+struct datum datum_narrowed(struct datum value); /* a number, cut to a byte */
+bool datum_is_true(struct datum value);
 struct datum datum_unknown(const struct syntax *cause);
 
 /* `value` if it is unknown, else a new unknown. */
@@ -131,6 +141,7 @@ void list_append(struct machine *m, struct list *list, struct datum item,
                  const struct syntax *cause);
 void list_extend(struct machine *m, struct list *list, struct datum more,
                  const struct syntax *cause);
+void list_note_patch(const struct list *list);
 void list_forget(struct machine *m, struct list *list, const struct syntax *cause);
 
 /* Notes what lies at `address`, so that `machine_undo` can put it back. */

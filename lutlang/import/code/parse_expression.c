@@ -51,8 +51,7 @@ static struct syntax *assign(struct code_parser *p, const char *mark, size_t len
 {
     struct syntax *node = code_node(p, SYNTAX_ASSIGN, target, value);
     node->symbol = length > 0 ? scan_symbol(p->scan, mark, length) : NULL;
-    if (p->in_function && !p->in_constructor &&
-        (target->kind == SYNTAX_MEMBER || target->kind == SYNTAX_NAME))
+    if (p->in_function && !p->in_constructor && syntax_is_named(target))
         target->symbol->is_reassigned = true;
     return node;
 }
@@ -75,7 +74,7 @@ static struct syntax *rust_cast(struct code_parser *p, struct syntax *value)
 static struct syntax *suffix(struct code_parser *p, struct syntax *base)
 {
     const bool is_rust = p->language == LANGUAGE_RUST;
-    const bool is_named = base->kind == SYNTAX_NAME || base->kind == SYNTAX_MEMBER;
+    const bool is_named = syntax_is_named(base);
     if (is_named && p->language == LANGUAGE_C &&
         is_one_of(base->symbol->text, "static_cast reinterpret_cast const_cast array vector span"))
         code_skip_generics(p);
@@ -177,13 +176,20 @@ static struct syntax *binary(struct code_parser *p, int lowest)
     struct syntax *left = code_unary(p);
     for (; p->language == LANGUAGE_RUST && code_accept(p, "as"); code_descend(p))
         left = rust_cast(p, left);
+    struct syntax *compared = NULL;
     for (int level; !p->failed && (level = level_at(p)) >= lowest; code_descend(p)) {
         const char *mark = p->at++->symbol->text;
         if (strcmp(mark, "is") == 0)
             mark = code_accept(p, "not") ? "!=" : "==";
         else if (strcmp(mark, "not") == 0)
             code_expect(p, "in");
-        left = code_binary(p, mark, left, binary(p, level + (strcmp(mark, "**") != 0)));
+        struct syntax *right = binary(p, level + (strcmp(mark, "**") != 0));
+        /* In Python, "a < b < c" is "a < b and b < c". */
+        const bool chains = p->language == LANGUAGE_PYTHON && level == COMPARISON_LEVEL;
+        left = chains && compared
+                   ? code_binary(p, "and", left, code_binary(p, mark, compared, right))
+                   : code_binary(p, mark, left, right);
+        compared = chains ? right : NULL;
     }
     p->depth = depth;
     return left;
