@@ -1,7 +1,7 @@
 #include "lutlang/build.h"
 
-#include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
+#include "lutlang/base/path.h"
 #include "lutlang/base/source.h"
 #include "lutlang/retarget.h"
 #include "lutlang/syntax/evaluator.h"

@@ -1,9 +1,9 @@
 #include "lutlang/panel.h"
 
 #include "lutlang/base/embedded.h"
-#include "lutlang/base/file.h"
 #include "lutlang/base/json_read.h"
 #include "lutlang/base/names.h"
+#include "lutlang/base/path.h"
 #include "lutlang/base/source.h"
 #include "lutlang/chips/settings.h"
 

@@ -1,5 +1,6 @@
 #include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
+#include "lutlang/base/path.h"
 #include "lutlang/render/plot.h"
 #include "tools/output.h"
 #include "tools/sides.h"

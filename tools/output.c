@@ -1,6 +1,7 @@
 #include "tools/output.h"
 
 #include "lutlang/base/file.h"
+#include "lutlang/base/path.h"
 #include "lutlang/store/image_file.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 #include "tools/paths.h"
 
-#include "lutlang/base/file.h"
+#include "lutlang/base/path.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -2,6 +2,9 @@
 
 #include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
+#include "lutlang/base/path.h"
+#include "lutlang/base/source.h"
+#include "lutlang/import/capture.h"
 #include "tools/import_options.h"
 #include "tools/source_options.h"
 
@@ -196,13 +199,15 @@ static void pass_on_warnings(const struct diags *said, const char *path, struct 
                  count_label(left_out, "more remark").text, path);
 }
 
-static enum status import_side(struct run *run, enum side side, struct import *import,
-                               const struct panel **panel, struct diff_side *out)
+static enum status import_side(struct run *run, enum side side, struct buffer *contents,
+                               struct import *import, const struct panel **panel,
+                               struct diff_side *out)
 {
     struct import_options options;
     TRY(read_import_options_of(run, side, &options));
     out->mode_is_guess = take_from_other_side(run, side, &options, panel);
     struct diags said = {0};
+    options.contents = contents;
     const char *path = side_path(run, side);
     const enum status status = import_file(path, &options, &run->arena, import, &said);
     if (status == ST_OK)
@@ -213,12 +218,12 @@ static enum status import_side(struct run *run, enum side side, struct import *i
     return status;
 }
 
-static enum status build_imported(struct run *run, enum side side, struct build *build,
-                                  struct diff_side *out)
+static enum status build_imported(struct run *run, enum side side, struct buffer *contents,
+                                  struct build *build, struct diff_side *out)
 {
     struct import import;
     struct build_options options = build_options_of(run, side);
-    TRY(import_side(run, side, &import, &options.fallback_panel, out));
+    TRY(import_side(run, side, contents, &import, &options.fallback_panel, out));
     options.definition_count = 0;
     /* A bare table's name is made up, so one -w is meant for the other side. */
     if (import.count == 1 && sides_are_two(run) &&
@@ -233,6 +238,37 @@ static enum status build_imported(struct run *run, enum side side, struct build 
     return status;
 }
 
+/* A source that comes through a pipe, as from `git show`, has no name to tell it by. */
+static const char *text_if_source(struct run *run, const struct buffer *contents)
+{
+    const struct source *source;
+    struct diags ignored = {0};
+    const bool is_text = contents->length <= (size_t)MAX_SOURCE_MIB << 20 &&
+                         source_decode("", buffer_text(contents), contents->length, &run->arena,
+                                       &source, &ignored) == ST_OK;
+    diags_free(&ignored);
+    return is_text && looks_like_source(source->text) ? source->text : NULL;
+}
+
+static enum status build_side(struct run *run, enum side side, struct buffer *contents,
+                              struct build *build, struct diff_side *out)
+{
+    const struct build_options options = build_options_of(run, side);
+    const char *path = side_path(run, side);
+    struct stat info;
+    const bool is_pipe =
+        !is_source(run, side) && (stat(path, &info) != 0 || !S_ISREG(info.st_mode));
+    if (is_pipe)
+        TRY(file_read(path, MAX_CAPTURE_MIB, contents, &run->diags));
+    const char *text = is_pipe ? text_if_source(run, contents) : NULL;
+    *out = (struct diff_side){.build = build, .is_imported = !text && !is_source(run, side)};
+    if (out->is_imported)
+        return build_imported(run, side, is_pipe ? contents : NULL, build, out);
+    TRY(text ? build_text(build, path, text, &options, &run->diags)
+             : build_file(build, path, &options, &run->diags));
+    return traits_of_build(build, &out->traits) ? ST_OK : FAIL_NO_MEMORY(&run->diags);
+}
+
 enum status side_load(struct run *run, enum side side, struct build *build, struct diff_side *out)
 {
     static const enum option of_side[] = {OPTION_WAVEFORM_OF_SIDE, OPTION_SELECT_OF_SIDE,
@@ -242,10 +278,8 @@ enum status side_load(struct run *run, enum side side, struct build *build, stru
             return FAIL(&run->diags, ST_INPUT, "give %s once for both sides, or once for each",
                         option_name(of_side[i]));
 
-    *out = (struct diff_side){.build = build, .is_imported = !is_source(run, side)};
-    if (out->is_imported)
-        return build_imported(run, side, build, out);
-    const struct build_options options = build_options_of(run, side);
-    TRY(build_file(build, side_path(run, side), &options, &run->diags));
-    return traits_of_build(build, &out->traits) ? ST_OK : FAIL_NO_MEMORY(&run->diags);
+    struct buffer contents = {0};
+    const enum status status = build_side(run, side, &contents, build, out);
+    buffer_free(&contents);
+    return status;
 }

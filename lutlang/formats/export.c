@@ -1,7 +1,7 @@
 #include "lutlang/formats/export.h"
 
-#include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
+#include "lutlang/base/path.h"
 #include "lutlang/formats/export_source.h"
 #include "lutlang/formats/summary.h"
 

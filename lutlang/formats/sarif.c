@@ -1,6 +1,6 @@
 #include "lutlang/formats/sarif.h"
 
-#include "lutlang/base/file.h"
+#include "lutlang/base/path.h"
 #include "lutlang/base/percent.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "lutlang/import/import.h"
 
-#include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
+#include "lutlang/base/path.h"
 #include "lutlang/import/fit.h"
 #include "lutlang/import/gather.h"
 #include "lutlang/import/guess.h"
@@ -218,7 +218,7 @@ enum status import_file(const char *path, const struct import_options *options, 
                         struct import *out, struct diags *diags)
 {
     const struct holdings *holdings;
-    TRY(holdings_read(path, options->channels, arena, &holdings, diags));
+    TRY(holdings_read(path, options->channels, options->contents, arena, &holdings, diags));
     TRY(choose_target(holdings, options, &out->target, diags));
     struct loads loads = {.chip = out->target.chip, .arena = arena};
     TRY(find_loads(holdings, options->selection, &loads, diags));
@@ -240,7 +240,7 @@ enum status import_file(const char *path, const struct import_options *options, 
 enum status import_inventory(const char *path, const struct import_options *options,
                              struct arena *arena, struct inventory *out, struct diags *diags)
 {
-    TRY(holdings_read(path, options->channels, arena, &out->holdings, diags));
+    TRY(holdings_read(path, options->channels, options->contents, arena, &out->holdings, diags));
     const struct chip *given =
         options->target.chip ? options->target.chip : chip_in_file(out->holdings);
     struct loads *loads = ARENA_NEW(arena, struct loads);

@@ -10,8 +10,9 @@ struct import_options {
     struct target target;
     bool has_mode;
     enum mode mode;
-    const char *selection; /* as for --select */
-    const char *channels;  /* as for --channels */
+    const char *selection;   /* as for --select */
+    const char *channels;    /* as for --channels */
+    struct buffer *contents; /* if the caller has read the file; they are used up */
 };
 
 struct import {

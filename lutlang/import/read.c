@@ -2,6 +2,7 @@
 
 #include "lutlang/base/file.h"
 #include "lutlang/base/label.h"
+#include "lutlang/base/path.h"
 #include "lutlang/chips/chip.h"
 #include "lutlang/import/capture.h"
 #include "lutlang/import/code/driver.h"
@@ -117,8 +118,8 @@ static enum status read_contents(struct buffer *raw, const char *channels,
                                       : read_plain_text(source, raw, holdings, diags);
 }
 
-enum status holdings_read(const char *path, const char *channels, struct arena *arena,
-                          const struct holdings **out, struct diags *diags)
+enum status holdings_read(const char *path, const char *channels, struct buffer *contents,
+                          struct arena *arena, const struct holdings **out, struct diags *diags)
 {
     const bool is_piped = strcmp(path, "-") == 0;
     const char *base = is_piped ? "imported" : file_base_name(path);
@@ -131,10 +132,11 @@ enum status holdings_read(const char *path, const char *channels, struct arena *
     holdings->waveform_name = stem;
     *out = holdings;
 
-    struct buffer raw = {0};
-    enum status status = file_read(path, MAX_CAPTURE_MIB, &raw, diags);
+    struct buffer own = {0};
+    struct buffer *raw = contents ? contents : &own;
+    enum status status = contents ? ST_OK : file_read(path, MAX_CAPTURE_MIB, raw, diags);
     if (status == ST_OK)
-        status = read_contents(&raw, channels, holdings, diags);
-    buffer_free(&raw);
+        status = read_contents(raw, channels, holdings, diags);
+    buffer_free(raw);
     return status;
 }

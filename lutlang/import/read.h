@@ -4,8 +4,8 @@
 
 #include "lutlang/import/holdings.h"
 
-/* `channels` is for a capture, and may be NULL. The holdings live in `arena`. */
-enum status holdings_read(const char *path, const char *channels, struct arena *arena,
-                          const struct holdings **out, struct diags *diags);
+/* `channels` and `contents` are as in the import options. The holdings live in `arena`. */
+enum status holdings_read(const char *path, const char *channels, struct buffer *contents,
+                          struct arena *arena, const struct holdings **out, struct diags *diags);
 
 #endif

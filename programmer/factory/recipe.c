@@ -1,7 +1,7 @@
 #include "programmer/factory/recipe.h"
 
-#include "lutlang/base/file.h"
 #include "lutlang/base/json_read.h"
+#include "lutlang/base/path.h"
 #include "lutlang/base/source.h"
 #include "lutlang/checks/checks.h"
 #include "lutlang/chips/settings.h"

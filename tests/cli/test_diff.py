@@ -190,6 +190,13 @@ class Diff(Case):
     def test_a_side_on_standard_input(self):
         self.write("a.trace", trace())
         self.epdwave("diff", "a.trace", "-", stdin=trace())
+        self.write("a.lut", source("9f vsh vsl"))
+        done = self.epdwave("diff", "-", "a.lut", stdin=source("8f vsh vsl"), status=1)
+        self.assertIn("8 to 9 frames", done.stdout)
+
+    def test_tables_in_place_of_a_source_are_pointed_to_decompile(self):
+        done = self.epdwave("show", self.write("a.trace", trace()), status=2)
+        self.assertRegex(done.stderr, r"\A.*'epdwave decompile'.*\n\Z")
 
     def test_bad_input(self):
         self.write("a.trace", trace())

@@ -1,6 +1,6 @@
 #include "tests/fuzz/importing.h"
 
-#include "lutlang/base/file.h"
+#include "lutlang/base/path.h"
 #include "lutlang/import/listing.h"
 
 #include <string.h>

@@ -1,5 +1,6 @@
 #include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
+#include "lutlang/base/path.h"
 #include "lutlang/base/range.h"
 #include "programmer/log/clashes.h"
 #include "programmer/log/export.h"

@@ -1,5 +1,6 @@
 /* `otp burn` and `otp verify`. */
 #include "lutlang/base/file.h"
+#include "lutlang/base/path.h"
 #include "lutlang/store/image_file.h"
 #include "tools/image_options.h"
 #include "tools/programmer/burning.h"

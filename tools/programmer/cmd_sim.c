@@ -1,5 +1,5 @@
-#include "lutlang/base/file.h"
 #include "lutlang/base/names.h"
+#include "lutlang/base/path.h"
 #include "lutlang/chips/settings.h"
 #include "programmer/emulator/store.h"
 #include "programmer/emulator/unit_file.h"
