@@ -6,6 +6,7 @@
 # make test          run the tests; with SANITIZE=1, under ASan and UBSan in build/sanitize
 # make test-install  install and package a clone of the committed tree, and try the results
 # make benchmark     measure the figures in docs/performance.md
+# make fuzz          fuzz each parser; see tests/fuzz/fuzz.mk
 # make lint          check formatting, clang-tidy, strict warnings, scripts and the manual pages
 # make format        reformat the C and Python sources
 
@@ -171,5 +172,6 @@ clean:
 	rm -rf build
 
 include packaging/install.mk
+include tests/fuzz/fuzz.mk
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

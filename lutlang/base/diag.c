@@ -44,13 +44,22 @@ struct place place_span(struct place first, struct place last)
     return first;
 }
 
+/* A line may be megabytes long, so it is searched a stretch at a time. */
+static const char *line_start(const char *text, const char *at)
+{
+    enum { STRETCH_BYTES = 4096 };
+    while (at - text >= STRETCH_BYTES && !memchr(at - STRETCH_BYTES, '\n', STRETCH_BYTES))
+        at -= STRETCH_BYTES;
+    while (at > text && at[-1] != '\n')
+        at--;
+    return at;
+}
+
 static void locate(struct diag *diag, struct place place)
 {
     const char *const text = place.source->text;
     const char *const at = text + MIN(place.offset, place.source->length);
-    const char *start = at;
-    while (start > text && start[-1] != '\n')
-        start--;
+    const char *start = line_start(text, at);
     const char *end = at + strcspn(at, "\n");
 
     diag->file = strdup(place.source->name);

@@ -5,14 +5,17 @@
 
 #include <string.h>
 
-/* Copies the printable ASCII that comes next, which is nearly all of any file, in one piece. */
+/* Copies the ASCII that comes next and needs no change, which is nearly all of any file. */
 static bool copy_plain_run(struct decoder *d, struct buffer *out)
 {
     const uint8_t *const start = d->at;
-    while (d->encoding == ENCODING_UTF8 && d->at < d->end && *d->at >= ' ' && *d->at < 0x80)
-        d->at++;
-    buffer_add(out, start, (size_t)(d->at - start));
-    return d->at > start;
+    const uint8_t *at = start;
+    while (d->encoding == ENCODING_UTF8 && at < d->end && *at < 0x80 && *at != '\r' && *at != '\0')
+        at++;
+    if (at > start)
+        buffer_add(out, start, (size_t)(at - start));
+    d->at = at;
+    return at > start;
 }
 
 /* False if the bytes hold a NUL, which no text does. */
@@ -21,10 +24,8 @@ static bool transcode(const uint8_t *bytes, size_t length, struct buffer *out)
     struct decoder d = decoder_of_file(bytes, length);
     bool after_cr = false;
     while (d.at < d.end) {
-        if (copy_plain_run(&d, out)) {
-            after_cr = false;
+        if (!after_cr && copy_plain_run(&d, out))
             continue;
-        }
         const uint32_t code = decoder_next(&d);
         if (code == 0)
             return false;
