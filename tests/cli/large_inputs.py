@@ -233,6 +233,9 @@ PAST_LIMITS = [
         "PNG: largest header", "a.png", lambda: png(2**31 - 1, 2**31 - 1), "the limit", UPLOAD
     ),
     one_file("PNG: one long row", "a.png", lambda: png(40000000, 1), "the limit", UPLOAD),
+    one_file(
+        "PNG: rows past the last", "a.png", lambda: png(1000, 1, 20000), "far more data", UPLOAD
+    ),
 ]
 
 # The last of each is the size to run it at.
