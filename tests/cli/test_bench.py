@@ -306,6 +306,19 @@ class Sweep(BenchCase):
         done = self.epdwave("bench", "w.lut", "-d", "sim", "--pattern", "black")
         self.assertIn("cleared with the shipped one", done.stderr)
 
+    def test_watch_lets_the_panel_sleep_after_a_refused_refresh(self):
+        self.write("w.lut", SOURCE.replace("update partial;", "update partial; band 30C..50C { };"))
+        unit = self.new_unit(SSD_PANEL)
+        process = self.start("w.lut", "-w", "partial", "-d", unit, "--watch")
+        self.await_text(process, "trial 1: unfinished")
+        self.await_refreshes(1)  # which is saved only while the chip is asleep
+
+    def await_refreshes(self, count):
+        deadline = time.monotonic() + 30
+        while self.unit_status()["refreshes"] < count:
+            self.assertLess(time.monotonic(), deadline, "the unit's file is not up to date")
+            time.sleep(0.1)
+
     def test_watch_plays_each_save_and_survives_a_bad_one(self):
         process = self.start("w.lut", "-d", self.new_unit(SSD_PANEL), "--watch", "--json")
         self.await_text(process, "trial 1: pass")
@@ -314,12 +327,7 @@ class Sweep(BenchCase):
         self.write("new", SOURCE.replace("300ms", "400ms"))
         (self.folder / "new").rename(self.folder / "w.lut")
         self.await_text(process, "trial 3: pass")
-        deadline = time.monotonic() + 30
-        while self.unit_status()["refreshes"] < 4:
-            self.assertLess(
-                time.monotonic(), deadline, "the unit's file was not brought up to date"
-            )
-            time.sleep(0.1)
+        self.await_refreshes(4)
         process.send_signal(signal.SIGINT)
         report = validate(json.loads(process.communicate(timeout=60)[0]), "bench")
         self.assertEqual(process.returncode, 0)

@@ -68,7 +68,11 @@ static enum status play_save(struct bench_run *b, struct bench *bench, const str
         bench->failures = 0;
     }
     build_free(&build);
-    return status == ST_DEVICE || status == ST_INTERRUPTED ? status : ST_OK;
+    if (status == ST_DEVICE || status == ST_INTERRUPTED)
+        return status;
+    /* A refresh that was refused, as for want of a band, has left the chip awake. */
+    return bench->session->is_touched && !bench->session->is_asleep ? session_sleep(bench->session)
+                                                                    : ST_OK;
 }
 
 enum status bench_watch(struct bench_run *b, struct bench *bench)
