@@ -172,6 +172,14 @@ void diags_name_check(struct diags *diags, size_t first, const char *check)
         diags->items[i].check = check;
 }
 
+const struct diag *diags_first_error(const struct diags *diags)
+{
+    for (size_t i = 0; i < diags->count; i++)
+        if (diags->items[i].severity == SEVERITY_ERROR)
+            return &diags->items[i];
+    return NULL;
+}
+
 static char *copy_text(const char *text)
 {
     return text ? strdup(text) : NULL;

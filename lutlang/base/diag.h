@@ -58,6 +58,9 @@ bool diags_drop_if_full(struct diags *diags, enum severity severity);
 /* Credits the messages from index `first` on to a named check. */
 void diags_name_check(struct diags *diags, size_t first, const char *check);
 
+/* NULL if there is none. */
+const struct diag *diags_first_error(const struct diags *diags);
+
 void diags_append(struct diags *diags, const struct diags *more);
 void diags_free(struct diags *diags);
 

@@ -21,6 +21,20 @@ const char *results_keep_text(struct bench_results *results, const char *text)
     return kept ? kept : "?";
 }
 
+const char *results_keep_error(struct bench_results *results, const struct diags *diags)
+{
+    const struct diag *error = diags_first_error(diags);
+    if (!error)
+        return NULL;
+    struct buffer text = {0};
+    buffer_puts(&text, error->message);
+    if (error->check)
+        buffer_printf(&text, " [%s]", error->check);
+    const char *kept = results_keep_text(results, buffer_text(&text));
+    buffer_free(&text);
+    return kept;
+}
+
 struct trial *results_add_trial(struct bench_results *results, const char *settings)
 {
     struct trial *trials = grow(results->trials, results->trial_count, sizeof *trials);

@@ -82,6 +82,9 @@ struct refresh_record *results_add_refresh(struct bench_results *results);
 
 const char *results_keep_text(struct bench_results *results, const char *text);
 
+/* The first error, with the name of its check; NULL if there is none. */
+const char *results_keep_error(struct bench_results *results, const struct diags *diags);
+
 /* Sets the outcome of a trial that has run to its end. */
 void results_judge_trial(struct bench_results *results, size_t trial);
 

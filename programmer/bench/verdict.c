@@ -2,14 +2,6 @@
 
 #include <math.h>
 
-static size_t count_refreshes(const struct bench_results *results, enum refresh_outcome outcome)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < results->refresh_count; i++)
-        count += results->refreshes[i].outcome == outcome;
-    return count;
-}
-
 void verdict_of_refresh(const struct bench_results *results, const struct refresh_record *refresh,
                         struct buffer *out)
 {
@@ -31,12 +23,13 @@ void verdict_of_refresh(const struct bench_results *results, const struct refres
 
 static bool explain_failed_refreshes(const struct bench_results *results, struct buffer *out)
 {
-    const size_t failed = results->refresh_count - count_refreshes(results, REFRESH_OK);
+    size_t failed = 0;
+    size_t first = 0;
+    for (size_t i = 0; i < results->refresh_count; i++)
+        if (results->refreshes[i].outcome != REFRESH_OK && failed++ == 0)
+            first = i;
     if (failed == 0)
         return false;
-    size_t first = 0;
-    while (results->refreshes[first].outcome == REFRESH_OK)
-        first++;
     buffer_printf(out, "%zu of %zu refreshes failed; at number %zu, ", failed,
                   results->refresh_count, first + 1);
     verdict_of_refresh(results, &results->refreshes[first], out);

@@ -208,7 +208,7 @@ static void compose(struct bench *bench, const struct slide *slide, uint8_t *scr
     const struct window *given = bench->settings->upload.window;
     const struct window window = given ? *given : whole_panel(panel);
     memcpy(scratch, slide->inks, (size_t)window.width * window.height);
-    if (bench->settings->has_captions) {
+    if (bench->results->compares_trials) {
         struct buffer caption = {0};
         buffer_printf(&caption, "#%zu %s", bench->trial + 1,
                       bench->results->trials[bench->trial].settings);

@@ -19,7 +19,6 @@ struct bench_settings {
     uint32_t partials_in_a_row; /* 0 for no limit */
     uint32_t interval_ms;       /* from the end of one refresh to the start of the next */
     bool clears_once;           /* and not before each trial */
-    bool has_captions;
 
     void *context;
     /* Optional. ST_FAILED fails this refresh alone. `solid` is as in a slide. */

@@ -299,9 +299,9 @@ static void begin_record(const struct attempt *a)
 void record_failure(struct record *record, enum status status, const struct diags *diags)
 {
     RECORD_SET(record->result, status == ST_INTERRUPTED ? RESULT_INTERRUPTED : RESULT_FAIL);
-    for (size_t i = diags->count; i-- > 0;)
-        if (diags->items[i].severity == SEVERITY_ERROR)
-            RECORD_SET(record->reason, diags->items[i].message);
+    const struct diag *error = diags_first_error(diags);
+    if (error)
+        RECORD_SET(record->reason, error->message);
 }
 
 /* A unit whose pass could not be logged has not passed. */

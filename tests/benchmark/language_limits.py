@@ -14,8 +14,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable, NamedTuple
 
-ROOT = Path(__file__).resolve().parents[2]
-PROGRAM = Path(os.environ.get("EPDWAVE_BUILD", ROOT / "build")).resolve() / "epdwave"
+from measuring import PROGRAM
 
 TARGET_S, TARGET_MIB, KILL_AFTER_S = 1.0, 256, 5
 BAD_INPUT = 2

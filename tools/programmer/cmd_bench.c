@@ -103,14 +103,12 @@ static enum status prepare(struct bench_run *b)
 
 static void record_ending(struct bench_run *b, enum status status)
 {
-    struct buffer reason = {0};
+
     b->results.state = status == ST_OK || status == ST_FAILED ? RUN_COMPLETE
                        : status == ST_INTERRUPTED             ? RUN_INTERRUPTED
                                                               : RUN_ABORTED;
-    bench_describe_first_error(&b->run->diags, &reason);
-    if (b->results.state == RUN_ABORTED && reason.length > 0)
-        b->results.abort_reason = results_keep_text(&b->results, reason.data);
-    buffer_free(&reason);
+    if (b->results.state == RUN_ABORTED)
+        b->results.abort_reason = results_keep_error(&b->results, &b->run->diags);
 }
 
 /* Whatever ends the run, it is reported, so that an earlier run's pass cannot stand for it. */

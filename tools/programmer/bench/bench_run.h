@@ -51,8 +51,6 @@ enum status bench_build_trial(struct bench_run *b, size_t trial, const struct so
 /* Adds every trial to the results, and builds and checks each, before the panel is touched. */
 enum status bench_plan_trials(struct bench_run *b);
 
-void bench_describe_first_error(const struct diags *diags, struct buffer *out);
-
 /* In measure.c. */
 enum status bench_measure(const struct bench *bench, enum ink solid, struct measurement *out);
 void bench_remove_pictures(struct bench_run *b);

@@ -128,7 +128,6 @@ enum status bench_read_settings(struct bench_run *b)
     settings->partials_in_a_row = DEFAULT_PARTIALS_IN_A_ROW;
     settings->interval_ms = b->results.is_soak ? panel->min_refresh_interval_ms : 0;
     settings->clears_once = run_option(run, OPTION_NO_CLEAR) != NULL;
-    settings->has_captions = b->results.compares_trials;
     TRY(read_count(run, OPTION_CYCLES, 1, MAX_TEST_REFRESHES, &settings->cycles));
     TRY(read_count(run, OPTION_FULL_EVERY, 0, MAX_TEST_REFRESHES, &settings->partials_in_a_row));
     TRY(read_milliseconds(run, OPTION_INTERVAL, 0, &settings->interval_ms));

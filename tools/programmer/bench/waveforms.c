@@ -21,17 +21,6 @@ enum status bench_build_base(struct bench_run *b)
     return ST_OK;
 }
 
-void bench_describe_first_error(const struct diags *diags, struct buffer *out)
-{
-    for (size_t i = 0; i < diags->count && out->length == 0; i++) {
-        const struct diag *diag = &diags->items[i];
-        if (diag->severity == SEVERITY_ERROR)
-            buffer_puts(out, diag->message);
-        if (diag->severity == SEVERITY_ERROR && diag->check)
-            buffer_printf(out, " [%s]", diag->check);
-    }
-}
-
 enum status bench_build_trial(struct bench_run *b, size_t trial, const struct source *source,
                               struct build *build, struct diags *diags)
 {
@@ -40,11 +29,8 @@ enum status bench_build_trial(struct bench_run *b, size_t trial, const struct so
         status = checks_run(build, &b->checks, diags);
     if (status == ST_OK)
         return ST_OK;
-    struct buffer reason = {0};
-    bench_describe_first_error(diags, &reason);
     b->results.trials[trial].outcome = TRIAL_SKIPPED;
-    b->results.trials[trial].reason = results_keep_text(&b->results, buffer_text(&reason));
-    buffer_free(&reason);
+    b->results.trials[trial].reason = results_keep_error(&b->results, diags);
     return status;
 }
 
