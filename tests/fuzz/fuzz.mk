@@ -11,7 +11,7 @@ FUZZ_JOBS ?= 2
 FUZZ_BUILD := build/fuzz
 FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 TARGETS ?= $(FUZZ_TARGETS)
-FUZZ_SHARED := $(patsubst %,$(BUILD)/obj/tests/fuzz/%.o,harness importing) $(LIBRARIES)
+FUZZ_SHARED := $(patsubst %,$(BUILD)/obj/tests/fuzz/%.o,harness importing) $(BUILD)/libtools.a $(LIBRARIES)
 
 .PHONY: fuzz fuzz-deps fuzzers
 
@@ -25,6 +25,10 @@ fuzzers:
 fuzz: fuzzers $(PROGRAM)
 	EPDWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) -B tests/fuzz/seeds.py $(FUZZ_BUILD)/corpus
 	$(PYTHON) -B tests/fuzz/run.py $(FUZZ_BUILD) $(FUZZ_SECONDS) $(FUZZ_JOBS) $(TARGETS)
+
+$(BUILD)/libtools.a: $(filter-out $(LEFT_OUT) %/main.o,$(call objects,tools,*.c))
+	@rm -f $@
+	@$(AR) qcs $@ $^
 
 $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(FUZZ_SHARED)
 	@mkdir -p $(@D)

@@ -1,4 +1,4 @@
-/* What --sweep takes, one on each line: parsed, then the first and last trials built. */
+/* What --sweep and --vary take, one on each line: parsed, then the first and last trials built. */
 #include "lutlang/compile/sweep.h"
 #include "tests/fuzz/harness.h"
 
@@ -17,6 +17,24 @@ static void build_trial(const struct sweep *sweep, size_t trial)
     build_free(&build);
 }
 
+static void parse(const char *const *specs, size_t count, const struct sweep_rules *rules)
+{
+    struct arena arena = {0};
+    struct diags diags = {0};
+    struct sweep sweep;
+    if (succeeded(
+            sweep_parse(specs, count, rules, &(struct build_options){0}, &arena, &sweep, &diags),
+            &diags)) {
+        size_t trials = 1;
+        for (size_t i = 0; i < sweep.axis_count; i++)
+            trials *= sweep.axes[i].count;
+        REQUIRE(trials == sweep.trial_count && trials >= 1 && trials <= rules->max_trials);
+        build_trial(&sweep, 0);
+        build_trial(&sweep, trials - 1);
+    }
+    arena_free(&arena);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct buffer text = {0};
@@ -26,21 +44,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     for (char *line = size > 0 ? strtok(text.data, "\n") : NULL; line && count < COUNT_OF(specs);
          line = strtok(NULL, "\n"))
         specs[count++] = line;
-
-    struct arena arena = {0};
-    struct diags diags = {0};
-    struct sweep sweep;
-    if (succeeded(sweep_parse(specs, count, &bench_sweep_rules, &(struct build_options){0}, &arena,
-                              &sweep, &diags),
-                  &diags)) {
-        size_t trials = 1;
-        for (size_t i = 0; i < sweep.axis_count; i++)
-            trials *= sweep.axes[i].count;
-        REQUIRE(trials == sweep.trial_count && trials >= 1 && trials <= MAX_SWEEP_TRIALS);
-        build_trial(&sweep, 0);
-        build_trial(&sweep, trials - 1);
-    }
-    arena_free(&arena);
+    parse(specs, count, &bench_sweep_rules);
+    parse(specs, count, &(struct sweep_rules){"--vary", MAX_SWEEP_TRIALS, true, 0.02});
+    parse(specs, count, &(struct sweep_rules){"--vary", MAX_SWEEP_TRIALS, true, 0});
     buffer_free(&text);
     return 0;
 }

@@ -27,6 +27,9 @@ SIBLINGS = {
 EXPORTS = {"c": "c", "python": "py", "rust": "rs", "dts": "dts", "json": "json"}
 RAW, COMMAND, DATA, READ, FLASH, PASS_TIME, SET_PINS, RESTART = range(8)  # as in fuzz_mpsse.c
 PARSERS = {
+    "barcodes": "programmer/factory/scanner.c",
+    "lists": "programmer/bus/spidev/pinout.c",
+    "studio": "tools/studio/*.c",
     "chart": "programmer/chart/chart_file.c",
     "driver": "lutlang/import/code/*.c",
     "patch": "lutlang/import/code/*.c",
@@ -109,6 +112,7 @@ def from_documents():
         keep("language", example)
     for spec in ("pulse=100ms..400ms:100ms", "n=1,2,3\nv=9V..11V:1V", "vcom=-2V..-1V:0.5V"):
         keep("sweep", spec)
+    keep("sweep", "pulse=2f..9f\nn=1..3")
     readings = "# title\ndrive\tlstar\ttemperature_c\n15V:60ms -15V:15ms\t50.5\t20\n0V:1s\t70\t\n"
     for text in (readings, readings.replace("\t", ","), '"Drive";"L*"\r\n"10 V: 2,5 ms";"7,5"'):
         keep("readings", text)
@@ -119,6 +123,29 @@ def from_documents():
     head, *sources = re.split(r"(?m)^(?=source )", (ROOT / "waveforms/baseline.txt").read_text())
     for source in sources:
         keep("baseline", head + "".join(re.split(r"(?m)^(?=waveform )", source)[:2]) + "end\n")
+
+
+def from_typed_text():
+    for pins in ("busy=AD6,reset=BD5,vpp=none", "vpp=GPIO6, power=none,read=miso,chip=gpiochip1"):
+        keep("lists", pins)
+    keep("lists", "k=11,g=1.6,tau=20ms,white=70,black=22,b=4000K")
+    for text in ('sep=;\r\n"Serial No."\r\n"A 1"\r\n;\r\nq\r\n', "\2A\35B\3\2C\3", "A\tB\t\nC\tD"):
+        for encoding in ("utf-8", "utf-16", "utf-8-sig"):
+            keep("barcodes", text.encode(encoding))
+
+
+def from_page_calls():
+    step = {"drive": 0, "node": 1, "column": 0, "level": "vsl", "frames": 4, "alone": True}
+    gestures = "param length level mute solo duplicate remove".split()
+    calls = [("edit", {"gesture": name, "name": "t", "value": 2, **step}) for name in gestures]
+    calls += [("view", {"waveform": "full", "temperature_c": 5, "ink": {"k_per_s": 11}})]
+    calls += [("tidy", {}), ("frame", {"pattern": "checker"}), ("starter", {"panel": "gdew029t5"})]
+    for index, (name, request) in enumerate(calls):
+        source = f"chip {list(SIBLINGS)[index % 2]} # \u00b0\r\nparam t = 3f\r\n{SHORT_SOURCE}"
+        encoding = ("utf-8", "utf-16", "cp1252")[index % 3]
+        keep("studio", source.encode(encoding), f"{name}\n{json.dumps(request)}")
+    for panel in REPRESENTATIVES:
+        keep("studio", epdwave("new", "--panel", panel), "view\n{}")
 
 
 def write_dictionary(target, pattern):
@@ -254,7 +281,9 @@ if __name__ == "__main__":
         from_charts()
         from_photos()
         from_reader_tests()
+        from_page_calls()
     from_documents()
+    from_typed_text()
     from_import_tests()
     for name, pattern in PARSERS.items():
         write_dictionary(name, pattern)
