@@ -74,7 +74,7 @@ struct chart {
     uint32_t saturating_frames;
     bool has_temperature;
     int32_t temperature_mc; /* room temperature if it is unknown */
-    bool is_undone;         /* its net impulse has been cancelled */
+    size_t undone_patches;  /* the first so many have had their net impulse cancelled */
 
     int left, top, cell_pixels, columns, rows;
     struct chart_cell cells[MAX_CHART_CELLS]; /* row by row */
@@ -94,6 +94,11 @@ struct chart_request {
 /* The chart points into `arena`, the panel and the request's steps. */
 enum status chart_plan(const struct chart_request *request, struct arena *arena, struct chart *out,
                        struct diags *diags);
+
+static inline bool chart_is_undone(const struct chart *chart)
+{
+    return chart->undone_patches == chart->patch_count;
+}
 
 static inline int chart_cell_count(const struct chart *chart)
 {

@@ -48,8 +48,10 @@ void chart_write(const struct chart *chart, struct buffer *out)
     struct json_writer json;
     cJSON *root = json_begin(&json, CHART_FORMAT_VERSION);
     json_put_string(&json, root, "panel", chart->panel_name);
-    if (chart->is_undone)
+    if (chart_is_undone(chart))
         json_put_bool(&json, root, "undone", true);
+    else if (chart->undone_patches > 0)
+        json_put_number(&json, root, "undone", (double)chart->undone_patches);
     json_put_number(&json, root, "width", chart->width);
     json_put_number(&json, root, "height", chart->height);
     json_put_number(&json, root, "white_lstar", chart->white_lstar);
@@ -103,9 +105,7 @@ static void read_settings(struct json_reader *json, struct arena *arena, struct 
     const cJSON *root = json->root;
     const cJSON *temperature = json_required(json, root, "temperature_c");
     const cJSON *vsh2 = json_optional(root, "vsh2_v");
-    const cJSON *undone = json_optional(root, "undone");
     chart->panel_name = json_text(json, json_required(json, root, "panel"), arena);
-    chart->is_undone = undone && json_bool(json, undone);
     chart->width = (uint16_t)read_whole(json, "width", 1, UINT16_MAX);
     chart->height = (uint16_t)read_whole(json, "height", 1, UINT16_MAX);
     chart->white_lstar =
@@ -212,6 +212,15 @@ static void read_cells(struct json_reader *json, struct chart *chart)
     check_copies(json, rows, chart);
 }
 
+/* True for all of the patches, or the count that a stopped run reached. */
+static size_t read_undone(struct json_reader *json, size_t patch_count)
+{
+    const cJSON *undone = json_optional(json->root, "undone");
+    if (cJSON_IsNumber(undone))
+        return (size_t)json_integer(json, undone, 0, (int64_t)patch_count);
+    return undone && json_bool(json, undone) ? patch_count : 0;
+}
+
 enum status chart_parse(const struct source *source, struct arena *arena, struct chart *out,
                         struct diags *diags)
 {
@@ -252,6 +261,7 @@ enum status chart_parse(const struct source *source, struct arena *arena, struct
         read_patch(&json, item, arena, out);
     if (patches)
         read_cells(&json, out);
+    out->undone_patches = read_undone(&json, out->patch_count);
     return json_finish(&json);
 }
 

@@ -253,11 +253,14 @@ static bool only_rests(const struct patch *drive)
     return true;
 }
 
-/* Gives each patch its drive, with as many in a pass as the chip has rows and groups for. */
+/*
+ * Gives each patch from `*done` on its drive, with as many in a pass as the chip has rows and
+ * groups for. `*done` follows the passes that have been played.
+ */
 static enum status drive_patches(struct painter *painter, const struct chart *chart,
-                                 const struct patch *drives)
+                                 const struct patch *drives, size_t *done)
 {
-    for (size_t next = 0; next < chart->patch_count;) {
+    for (size_t next = *done; next < chart->patch_count; *done = next) {
         struct pass pass = {.scheme = rows_for(painter->panel)};
         uint8_t row = 1;
         for (; next < chart->patch_count && row < pass.scheme->count; next++) {
@@ -294,7 +297,7 @@ enum status chart_plan_to_fit(const struct painter *painter, const struct chart_
 static enum status draw_passes(struct painter *painter, const struct chart *chart)
 {
     TRY(clear(painter, chart, PATCHES_TO_THEIR_START));
-    TRY(drive_patches(painter, chart, chart->patches));
+    TRY(drive_patches(painter, chart, chart->patches, &(size_t){0}));
     return chart_draw_references(painter, chart);
 }
 
@@ -311,7 +314,7 @@ void painter_advise_interval(const struct painter *painter)
 
 void painter_warn_of_stop(const struct painter *painter, const struct chart *chart)
 {
-    if (painter->passes > 0)
+    if (painter->passes > 0 && !chart_is_undone(chart))
         diag_add(painter->diags, SEVERITY_WARNING, NOWHERE,
                  "the run stopped after %u of its passes, so some patches may keep a net impulse "
                  "of up to %gVs",
@@ -342,7 +345,7 @@ enum status chart_draw(struct painter *painter, const struct chart_request *requ
     return draw_passes(painter, out);
 }
 
-static enum status undo_passes(struct painter *painter, const struct chart *chart)
+static enum status undo_passes(struct painter *painter, const struct chart *chart, size_t *done)
 {
     struct chart_step steps[MAX_CHART_PATCHES];
     struct patch drives[MAX_CHART_PATCHES];
@@ -352,11 +355,11 @@ static enum status undo_passes(struct painter *painter, const struct chart *char
         steps[i] = (struct chart_step){mv, (uint32_t)llround((double)-net / mv)};
         drives[i] = (struct patch){.steps = &steps[i], .step_count = steps[i].frames > 0};
     }
-    TRY(drive_patches(painter, chart, drives));
+    TRY(drive_patches(painter, chart, drives, done));
     return clear(painter, chart, ALL_TO_WHITE);
 }
 
-enum status chart_undo(struct painter *painter, const struct chart *chart)
+enum status chart_undo(struct painter *painter, struct chart *chart)
 {
     const struct panel *panel = painter->panel;
     if (strcmp(chart->panel_name, panel->name) != 0 || chart->width != panel->width ||
@@ -365,6 +368,8 @@ enum status chart_undo(struct painter *painter, const struct chart *chart)
                     "the chart was drawn on panel %s (%ux%u), not on %s (%ux%u)", chart->panel_name,
                     chart->width, chart->height, panel->name, panel->width, panel->height);
     struct painter rehearsal = rehearsal_of(painter);
-    TRY(undo_passes(&rehearsal, chart));
-    return undo_passes(painter, chart);
+    TRY(undo_passes(&rehearsal, chart, &(size_t){chart->undone_patches}));
+    /* A pass that was played must be counted, so a first request to stop waits for its end. */
+    painter->session->defers_stop = true;
+    return undo_passes(painter, chart, &chart->undone_patches);
 }

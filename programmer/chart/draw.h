@@ -43,7 +43,10 @@ enum status chart_plan_to_fit(const struct painter *painter, const struct chart_
 /* Draws all but the patches, which keep whatever they show. It leaves no net impulse. */
 enum status chart_draw_references(struct painter *painter, const struct chart *chart);
 
-/* Gives each patch the opposite of its net impulse, to the nearest frame, and clears the glass. */
-enum status chart_undo(struct painter *painter, const struct chart *chart);
+/*
+ * Gives each patch the opposite of its net impulse, to the nearest frame, and clears the glass. It
+ * goes on from `undone_patches`, and keeps that up to date even if it fails.
+ */
+enum status chart_undo(struct painter *painter, struct chart *chart);
 
 #endif

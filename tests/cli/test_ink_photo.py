@@ -5,11 +5,14 @@ import json
 import math
 import os
 import re
+import signal
+import subprocess
+import time
 
 import camera
 from PIL import Image, ImageFilter, ImageOps
 from support import PANELS, RED, ROOT, SSD_PANEL, Case, one_of_each_kind, parse_trace, shipped
-from support import slow, validate
+from support import PROGRAM, slow, validate
 
 K, G, TAU_MS = 11, 1.6, 20
 INK = ["--ink", f"k={K},g={G},tau={TAU_MS}ms"]
@@ -126,6 +129,31 @@ class Drawing(ChartCase):
         self.assertEqual(self.unit_status()["refreshes"], refreshes)
         self.assertEqual(json.loads(self.read("chart.json")), {**drawn, "undone": True})
         self.assert_reads("glass.png", 0.5)
+
+    def test_an_undo_that_is_stopped_goes_on_where_it_ended(self):
+        chart = ["ink", "chart", "-d", self.new_unit(SSD_PANEL), "--trace"]
+        self.epdwave(*chart, "draw.trace", "-o", "chart.json")
+        undo = ["ink", "chart", "--panel", SSD_PANEL, "--undo", "chart.json", "--interval", "1000s"]
+        log = self.write("usb.log", "")
+        stopped = subprocess.Popen(
+            [PROGRAM, *undo, "--trace", "first.trace"],
+            cwd=self.folder,
+            env=self.usb(log="usb.log"),
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        self.addCleanup(stopped.kill)
+        # The first pass has begun once its picture is sent, and the second waits for the interval.
+        deadline = time.monotonic() + 60
+        while not re.search(r"write \d{4}", self.read(log)) and time.monotonic() < deadline:
+            time.sleep(0.01)
+        stopped.send_signal(signal.SIGINT)
+        self.assertIn("again to undo the rest", stopped.communicate(timeout=60)[1])
+        self.assertEqual(stopped.returncode, 130)
+        validate(json.loads(self.read("chart.json")), "ink-chart")
+        self.epdwave(*chart, "rest.trace", "--undo", "chart.json")
+        traces = "".join(self.read(f"{name}.trace") for name in ("draw", "first", "rest"))
+        self.assertEqual(set(ssd1680_impulses(traces).values()), {0})
 
     def test_it_keeps_within_the_panels_rails(self):
         panel = json.loads((ROOT / "waveforms" / "panels" / f"{SSD_PANEL}.json").read_text())

@@ -451,5 +451,6 @@ class StudioPlay(StudioCase):
         self.assertAlmostEqual(ink["k_per_s"], 11, delta=1)
         usual, fitted = (self.good("tune", text=SOURCE, goal="fast", ink=i) for i in (None, ink))
         self.assertGreater(fitted["duration_ms"], usual["duration_ms"])
-        self.good("chart", text=SOURCE, chart=chart["chart"])
+        cleared = self.good("chart", text=SOURCE, chart=chart["chart"])
+        self.assertIs(json.loads(cleared["chart"])["undone"], True)
         self.assert_left_safe()

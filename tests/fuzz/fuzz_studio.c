@@ -8,9 +8,14 @@
 
 #include <string.h>
 
-/* What is saved without an edit must load as the same text. */
+/*
+ * What is saved without an edit must load as the same text. The exception is a file that starts
+ * like UTF-16 but has an odd length, since evening out its line ends can make that length even.
+ */
 static void save_and_load(const struct buffer *file, const struct buffer *text)
 {
+    if (file->length % 2 != 0 && (uint8_t)file->data[0] >= 0xFE)
+        return;
     struct diags diags = {0};
     struct buffer saved = {0}, again = {0};
     REQUIRE_OK(file_text_encode(buffer_text(text), file, &saved, &diags), &diags);

@@ -38,7 +38,7 @@ static enum status load_for_undoing(struct run *run, struct chart *chart)
 {
     const char *path = run_option(run, OPTION_UNDO);
     TRY(chart_load(path, &run->arena, chart, &run->diags));
-    if (chart->is_undone)
+    if (chart_is_undone(chart))
         return FAIL(&run->diags, ST_INPUT,
                     "%s has been undone already, and doing that twice would unbalance the glass; "
                     "if the glass still shows this chart, remove \"undone\" from the file",
@@ -46,19 +46,22 @@ static enum status load_for_undoing(struct run *run, struct chart *chart)
     return ST_OK;
 }
 
-/* The glass cannot say that it is balanced again, so the chart's file does. */
-static void mark_undone(struct run *run, struct chart *chart)
+/* The glass cannot say which patches are balanced again, so the chart's file does. */
+static void mark_undone(struct run *run, const struct chart *chart)
 {
     const char *path = run_option(run, OPTION_UNDO);
     struct stat about;
     struct buffer file = {0};
-    chart->is_undone = true;
     chart_write(chart, &file);
     if (strcmp(path, "-") == 0 || stat(path, &about) != 0 || !S_ISREG(about.st_mode) ||
         file_write(path, &file, IGNORED_DIAGS) != ST_OK)
         diag_add(&run->diags, SEVERITY_WARNING, NOWHERE,
                  "the chart's file could not be marked as undone; do not undo it again, which "
                  "would unbalance the glass");
+    else if (!chart_is_undone(chart))
+        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+                 "%zu of the %zu patches are undone; run the same command again to undo the rest",
+                 chart->undone_patches, chart->patch_count);
     buffer_free(&file);
 }
 
@@ -126,18 +129,19 @@ static enum status run_chart(struct run *run)
                  "panel %s has red ink, which the ink model does not describe; the chart measures "
                  "only its black and white, and 'ink fit' and 'tune' do not take this panel",
                  d.request.panel->name);
+    const size_t undone_before = d.chart.undone_patches;
     const enum status drawn = device_run(run, d.request.panel, drawing_job, &d);
     if (drawn != ST_OK)
         painter_warn_of_stop(&d.painter, &d.chart);
+    if (d.chart.undone_patches > undone_before)
+        mark_undone(run, &d.chart);
     TRY(drawn);
     if (draws && !d.chart.has_temperature)
         diag_add(&run->diags, SEVERITY_WARNING, NOWHERE,
                  "the temperature is unknown, so the readings will say 25C; -t gives it");
     print_drawing(&d);
-    if (!draws) {
-        mark_undone(run, &d.chart);
+    if (!draws)
         return ST_OK;
-    }
     struct buffer file = {0};
     chart_write(&d.chart, &file);
     const enum status status = output_beside_report(run, &file, false);

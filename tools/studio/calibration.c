@@ -62,7 +62,10 @@ static enum status drawing_job(struct session *session, void *context)
     return status;
 }
 
-/* Draws a chart and gives its file. If the request has a "chart", cancels that one instead. */
+/*
+ * Draws a chart and gives its file. If the request has a "chart", it undoes that one instead, and
+ * even on failure gives the file with the patches that it undid.
+ */
 enum status answer_chart(struct call *call)
 {
     struct panel panel;
@@ -76,13 +79,16 @@ enum status answer_chart(struct call *call)
                                     .diags = &call->run.diags}};
     if (call_optional(call, "chart"))
         TRY(read_chart(call, &d.chart));
-    TRY(call_run_job(call, &panel, drawing_job, &d));
+    const enum status status = call_run_job(call, &panel, drawing_job, &d);
+    if (status == ST_OK || d.chart.undone_patches > 0) {
+        struct buffer file = {0};
+        chart_write(&d.chart, &file);
+        call_put_buffer(call, call->reply, "chart", &file);
+    }
+    TRY(status);
     if (!d.chart.has_temperature)
         diag_add(&call->run.diags, SEVERITY_WARNING, NOWHERE,
                  "the temperature is unknown, so the readings will say 25C");
-    struct buffer file = {0};
-    chart_write(&d.chart, &file);
-    call_put_buffer(call, call->reply, "chart", &file);
     json_put_number(&call->json, call->reply, "patches", (double)d.chart.patch_count);
     json_put_number(&call->json, call->reply, "passes", d.painter.passes);
     json_put_number(&call->json, call->reply, "net_impulse_vs", chart_net_volt_seconds(&d.chart));

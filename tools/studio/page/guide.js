@@ -81,7 +81,12 @@ function drawChart() {
 
 function clearChart() {
     forgetGlass();
-    return runStage("chart", call("chart", { text: made.text, chart: made.chart }), () => {
+    // The file that comes back says which patches are undone, so none is undone twice.
+    const clearing = call("chart", { text: made.text, chart: made.chart }).then((answer) => {
+        made.chart = answer.chart || made.chart;
+        return answer;
+    });
+    return runStage("chart", clearing, () => {
         made.isOnGlass = false;
         return ["Cleared.", "The net impulse is cancelled, and the glass is white."];
     });
