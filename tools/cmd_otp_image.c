@@ -1,4 +1,6 @@
 /* `otp build` and `otp decode`, which need no panel attached. */
+#include "lutlang/base/host/file.h"
+#include "lutlang/base/names.h"
 #include "lutlang/chips/settings.h"
 #include "lutlang/compile/summary.h"
 #include "lutlang/store/image_file.h"
@@ -9,6 +11,8 @@
 #include "tools/output.h"
 
 #include <math.h>
+#include <string.h>
+#include <strings.h>
 
 /* A run of temperatures that get one slot. */
 struct selection {
@@ -133,6 +137,23 @@ static enum status run_build(struct run *run)
     return output_beside_report(run, &bytes, true);
 }
 
+/*
+ * Scripts for version 0.1.0 decode whatever `otp read` saved, which under a name that ends in .lut
+ * is decoded already.
+ */
+static bool copy_if_decoded(struct run *run, const char *path)
+{
+    const struct source *source;
+    if (strcasecmp(file_extension(path), "lut") != 0 ||
+        source_load(path, MAX_SOURCE_MIB, &run->arena, &source, IGNORED_DIAGS) != ST_OK ||
+        strncmp(source->text, RECOVERED_SOURCE_START, strlen(RECOVERED_SOURCE_START)) != 0)
+        return false;
+    diag_add(&run->diags, SEVERITY_WARNING, NOWHERE,
+             "%s is decoded already, so it is copied as it is", path);
+    buffer_puts(&run->output, source->text);
+    return true;
+}
+
 static enum status run_decode(struct run *run)
 {
     struct image_request request = {run_operand(run, 0), NULL, run_option(run, OPTION_LAYOUT),
@@ -148,6 +169,8 @@ static enum status run_decode(struct run *run)
                        &run->diags));
         request.chip = recovery.panel->chip;
     }
+    if (copy_if_decoded(run, request.path))
+        return ST_OK;
     if (request.chip && request.chip->store_outline)
         return outline_describe(request.chip, request.path, &run->output, &run->diags);
     TRY(image_load(&request, &image, &recovery.has_options, &run->diags));

@@ -181,7 +181,7 @@ static void print_source(const struct recoverer *r, const char *panel_path, stru
 {
     const struct store_image *image = &r->image;
     buffer_truncate(out, 0);
-    buffer_puts(out, "# Decoded from ");
+    buffer_puts(out, RECOVERED_SOURCE_START);
     buffer_one_line(out, r->recovery->origin);
     buffer_puts(out, ".\n");
     if (r->recovery->tables_only)

@@ -4,6 +4,9 @@
 
 #include "lutlang/store/image.h"
 
+/* How every recovered source begins. Its origin follows. */
+#define RECOVERED_SOURCE_START "# Decoded from "
+
 struct recovery {
     const struct store_image *image;
     const char *panel_path;    /* optional: what the source calls a panel that is not built in */

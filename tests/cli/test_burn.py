@@ -250,6 +250,14 @@ class Reading(Burning):
                 self.assertNotRegex(printed, "final-drive|in place of the unit's own")
                 self.assert_left_safe()
 
+    def test_a_script_may_still_decode_what_it_has_read_under_a_sources_name(self):
+        self.new_unit("htew027w3")
+        self.epdwave("otp", "read", *DEVICE, "-o", "own.lut")
+        done = self.epdwave("otp", "decode", "own.lut", "--chip", "il91874")
+        self.assertEqual(done.stdout, self.read("own.lut"))
+        self.assertIn("decoded already", done.stderr)
+        self.epdwave("otp", "decode", shipped("htew027w3"), "--chip", "il91874", status=2)
+
     def test_a_hot_slot_in_the_other_mode_is_left_out(self):
         for panel in ("waveshare-7in5b-v2", "waveshare-3in52b"):
             self.new_unit(panel)
