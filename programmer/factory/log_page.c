@@ -4,6 +4,7 @@
 #include "lutlang/render/html.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /*
@@ -16,15 +17,15 @@ enum { HOUR_S = 3600, MAX_ROWS = 100, MAX_BARS = 200, MAX_VCOM_CHARTS = 8 };
 
 struct key {
     const char *name, *part;
-    int64_t hour; /* from 1970 */
+    int64_t hour;   /* from 1970, on the clock of the page's zone */
+    int32_t zone_s; /* how far that was ahead of UTC, since an hour can come twice in autumn */
 };
 
 struct tally {
     struct key key;
     size_t units, passed_first_time, passed_in_the_end; /* of those first tried here */
     size_t attempts, failures, output;                  /* the output is units that passed here */
-    size_t hours;                                       /* in which there was an attempt */
-    int64_t latest_hour;
+    size_t hours;                                       /* for a bar: those with an attempt */
     size_t sensed;
     double sum_v, low_v, high_v, accept_min_v, accept_max_v;
 };
@@ -44,7 +45,9 @@ static int compare_keys(struct key a, struct key b)
 {
     const int by_name = strcmp(a.name, b.name);
     const int order = by_name != 0 ? by_name : strcmp(a.part, b.part);
-    return order != 0 ? order : (a.hour > b.hour) - (a.hour < b.hour);
+    if (order != 0)
+        return order;
+    return a.hour != b.hour ? (a.hour > b.hour) - (a.hour < b.hour) : b.zone_s - a.zone_s;
 }
 
 /* Finds the tally, or adds it in order of key. NULL without memory. */
@@ -62,9 +65,9 @@ static struct tally *tally_for(struct log_page *page, enum grouping grouping, st
         at = order < 0 ? middle + 1 : at;
         end = order < 0 ? end : middle;
     }
-    const struct tally added = {{arena_string(&page->arena, key.name, strlen(key.name)),
-                                 arena_string(&page->arena, key.part, strlen(key.part)), key.hour},
-                                .latest_hour = INT64_MIN};
+    struct tally added = {.key = key};
+    added.key.name = arena_string(&page->arena, key.name, strlen(key.name));
+    added.key.part = arena_string(&page->arena, key.part, strlen(key.part));
     if (added.key.name && added.key.part)
         buffer_add(held, &added, sizeof added);
     if (held->length == count * sizeof added)
@@ -84,8 +87,6 @@ static void merge(struct tally *into, const struct tally *more)
     into->attempts += more->attempts;
     into->failures += more->failures;
     into->output += more->output;
-    into->hours += into->latest_hour != more->latest_hour;
-    into->latest_hour = more->latest_hour;
     if (more->sensed == 0)
         return;
     const struct tally *before = into->sensed > 0 ? into : more;
@@ -103,7 +104,7 @@ static double plausible_v(double volts)
     return fabs(volts) < 100 ? volts : (double)NAN;
 }
 
-static struct tally tally_of(const struct record *record, struct yield_flags flags, int64_t hour)
+static struct tally tally_of(const struct record *record, struct yield_flags flags)
 {
     return (struct tally){.units = flags.is_first,
                           .passed_first_time = flags.is_first && flags.passed_first_time,
@@ -111,7 +112,6 @@ static struct tally tally_of(const struct record *record, struct yield_flags fla
                           .attempts = 1,
                           .failures = strcmp(record->result, RESULT_FAIL) == 0,
                           .output = flags.is_latest && flags.passed_in_the_end,
-                          .latest_hour = hour,
                           .sensed = isnan(plausible_v(record->sensed_v)) ? 0U : 1U,
                           .sum_v = record->sensed_v,
                           .low_v = record->sensed_v,
@@ -120,22 +120,47 @@ static struct tally tally_of(const struct record *record, struct yield_flags fla
                           .accept_max_v = plausible_v(record->accept_max_v)};
 }
 
+/* The offset from UTC that ends a local time, such as +05:30. */
+static int32_t zone_of(const char *time)
+{
+    if (strlen(time) != strlen("2026-12-21T08:00:00+05:30"))
+        return 0;
+    const char *zone = time + strlen("2026-12-21T08:00:00");
+    if ((zone[0] != '+' && zone[0] != '-') || zone[3] != ':')
+        return 0;
+    const long minutes = strtol(zone + 1, NULL, 10) * 60 + strtol(zone + 4, NULL, 10);
+    return (int32_t)(zone[0] == '-' ? -minutes : minutes) * 60;
+}
+
+static void note_time(struct log_page *page, const struct record *record)
+{
+    const double utc_s = record->clock_s - zone_of(record->time);
+    if (!*page->first_time || utc_s < page->first_s) {
+        RECORD_SET(page->first_time, record->time);
+        page->first_s = utc_s;
+    }
+    if (!*page->last_time || utc_s > page->last_s) {
+        RECORD_SET(page->last_time, record->time);
+        page->last_s = utc_s;
+    }
+}
+
 void log_page_add(struct log_page *page, const struct record *record, struct yield_flags flags)
 {
     const bool is_timed = !isnan(record->clock_s);
     const int64_t hour = is_timed ? (int64_t)floor(record->clock_s / HOUR_S) : 0;
-    const struct tally one = tally_of(record, flags, hour);
+    const struct tally one = tally_of(record, flags);
     const struct label day = label_printf("%.10s", is_timed ? record->time : "");
     struct buffer fixture = {0};
     buffer_printf(&fixture, "%s, %s", record->station, record->adapter);
     const struct key keys[GROUPING_COUNT] = {
-        [BY_NOTHING] = {"", "", 0},
-        [BY_DAY] = {day.text, "", 0},
-        [BY_STATION] = {record->station, "", 0},
-        [BY_FIXTURE] = {buffer_text(&fixture), "", 0},
-        [BY_FAILURE] = {one.failures > 0 ? buffer_text(&fixture) : NULL, record->step, 0},
-        [BY_HOUR] = {is_timed ? "" : NULL, "", hour},
-        [BY_PANEL_HOUR] = {is_timed && one.sensed > 0 ? record->panel : NULL, "", hour},
+        [BY_NOTHING] = {"", .part = ""},
+        [BY_DAY] = {day.text, .part = ""},
+        [BY_STATION] = {record->station, .part = ""},
+        [BY_FIXTURE] = {buffer_text(&fixture), .part = ""},
+        [BY_FAILURE] = {one.failures > 0 ? buffer_text(&fixture) : NULL, .part = record->step},
+        [BY_HOUR] = {is_timed ? "" : NULL, "", hour, zone_of(record->time)},
+        [BY_PANEL_HOUR] = {is_timed && one.sensed > 0 ? record->panel : NULL, "", .hour = hour},
     };
     for (enum grouping grouping = 0; grouping < GROUPING_COUNT; grouping++) {
         struct tally *tally =
@@ -146,10 +171,8 @@ void log_page_add(struct log_page *page, const struct record *record, struct yie
     }
     buffer_free(&fixture);
     page->emulated_attempts += record->emulated;
-    if (is_timed && (!*page->first_time || strcmp(record->time, page->first_time) < 0))
-        RECORD_SET(page->first_time, record->time);
-    if (is_timed && strcmp(record->time, page->last_time) > 0)
-        RECORD_SET(page->last_time, record->time);
+    if (is_timed)
+        note_time(page, record);
 }
 
 void log_page_free(struct log_page *page)
@@ -250,7 +273,7 @@ static void put_yields(const struct log_page *page, enum grouping grouping, cons
     buffer_puts(out, "<tr><th></th>");
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         html_element(out, "th", "number", numbers[i]);
-    buffer_puts(out, grouping == BY_FIXTURE ? "<th>Commonest</th></tr>\n" : "</tr>\n");
+    buffer_puts(out, grouping == BY_FIXTURE ? "<th>Commonest failure</th></tr>\n" : "</tr>\n");
     for (size_t i = 0; i < all.count; i++) {
         if (i + MAX_ROWS >= all.count ||
             stands_out(&all.items[i], tallies_of(page, BY_NOTHING).items))
@@ -338,12 +361,13 @@ static void gather(const struct log_page *page, struct tallies hours, struct tim
     /* Two at least, which give a chart the length of a bar. */
     *line = (struct timeline){length,
                               .count = (size_t)MAX(CEIL_DIV(first_hour + span - start, length), 2)};
-    for (size_t i = 0; i < line->count; i++) {
+    for (size_t i = 0; i < line->count; i++)
         line->middle_s[i] = ((double)start + ((double)i + 0.5) * (double)length) * HOUR_S;
-        line->bars[i].latest_hour = INT64_MIN;
+    for (size_t i = 0; i < hours.count; i++) {
+        struct tally *bar = &line->bars[(hours.items[i].key.hour - start) / length];
+        merge(bar, &hours.items[i]);
+        bar->hours++;
     }
-    for (size_t i = 0; i < hours.count; i++)
-        merge(&line->bars[(hours.items[i].key.hour - start) / length], &hours.items[i]);
 }
 
 static struct label bar_label(const struct timeline *line)

@@ -21,6 +21,7 @@ struct log_page {
     struct buffer tallies[GROUPING_COUNT];
     bool has_failed; /* for want of memory */
     char first_time[RECORD_TEXT_BYTES], last_time[RECORD_TEXT_BYTES];
+    double first_s, last_s; /* those times, in UTC */
     size_t emulated_attempts;
 };
 

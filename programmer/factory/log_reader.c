@@ -8,219 +8,38 @@
 #include <string.h>
 #include <time.h>
 
-/*
- * SQL picks out the attempts that share a serial or a barcode with another, which are few in most
- * logs, and says what each found. They are then gone through in order. An attempt joins the unit
- * that has its serial, or else the last unit under its barcode if that could be the same one.
- */
-
-/* What is known of a unit's store. The query below gives these as numbers. */
-enum store { STORE_UNREAD, STORE_BLANK, STORE_BURNT, STORE_IN_DOUBT };
-
-/*
- * An attempt that belongs to no known unit. Either its barcode was refused, or it passed a chip
- * that has no ID and was already burnt, and the log cannot show that this is the unit to which its
- * serial was given.
- */
-#define SQL_IS_STRAY                                                                               \
-    "(step = '" STEP_NAME_BARCODE "' OR (result = 'pass' AND burns IS NULL AND NOT dry_run"        \
-    " AND (NOT " SQL_FITS_BURN " OR " SQL_IS_IN_DOUBT ") AND " SQL_HAS_NO_ID "))"
-#define SQL_FITS_BURN                                                                              \
-    "EXISTS (SELECT 1 FROM attempts WHERE serial = a.serial AND id < a.id"                         \
-    " AND vcom_v = a.vcom_v AND " SQL_MAY_HAVE_BURNT ")"
-#define SQL_IS_IN_DOUBT SQL_MAY_BE_LAST_UNIT("a.serial", "a.vcom_v")
-#define SQL_HAS_NO_ID                                                                              \
-    "image_crc32 IN (SELECT image_crc32 FROM attempts WHERE burns = 'burn-waveforms'"              \
-    " EXCEPT SELECT image_crc32 FROM attempts WHERE instr(burns, 'burn-serial'))"
-
-/*
- * The barcodes that occur more than once. One under which two units have passed belongs to a lot,
- * and is left out because it identifies no unit.
- */
-#define SQL_REPEATED_BARCODES                                                                      \
-    "SELECT barcode FROM attempts AS b WHERE barcode IS NOT NULL GROUP BY barcode"                 \
-    " HAVING count(*) > 1 AND (SELECT count(*) FROM (SELECT DISTINCT ifnull(serial, id)"           \
-    "  FROM attempts WHERE barcode = b.barcode AND result = 'pass' AND dry_run = (?1 IS NOT NULL)" \
-    "  AND (burns IS NOT NULL OR dry_run) LIMIT 2)) < 2"
-
-static const char REPEATS_QUERY[] =
-    "WITH repeated AS (" SQL_REPEATED_BARCODES ")"
-    " SELECT id, (SELECT min(id) FROM attempts WHERE serial = a.serial),"
-    " CASE WHEN barcode IN repeated"
-    "  THEN (SELECT min(id) FROM attempts WHERE barcode = a.barcode) END,"
-    " CASE WHEN dry_run != (?1 IS NOT NULL) OR " SQL_IS_STRAY " THEN 1 END, result = 'pass',"
-    " CASE WHEN " SQL_IS_UNREAD " THEN 0"
-    "  WHEN burns IS NOT NULL OR step = 'plan' OR (serial IS NULL AND step != 'blank-check') THEN 1"
-    "  ELSE 2 END,"
-    " CASE WHEN NOT " SQL_MAY_HAVE_BURNT " THEN 1 WHEN step = burns THEN 3 ELSE 2 END"
-    " FROM attempts AS a"
-    " WHERE +serial IN (SELECT serial FROM attempts WHERE serial IS NOT NULL"
-    "  GROUP BY serial HAVING count(*) > 1)"
-    " OR +barcode IN repeated"
-    " OR " SQL_IS_STRAY " ORDER BY id";
-
-enum { ID_AT, SERIAL_AT, BARCODE_AT, IS_LEFT_OUT_AT, PASSED_AT, FOUND_AT, LEFT_AT };
-
-/* What is known of a serial, a barcode or a unit is kept in the first attempt that has it. */
-struct attempt {
-    int64_t id;
-    int64_t serial_id, barcode_id; /* of those first attempts; 0 for none */
-    bool is_left_out, passed;
-    enum store found, left;
-    struct attempt *unit;
-
-    struct attempt *serial_unit;
-    bool serial_is_seen;
-
-    struct attempt *barcode_unit;
-
-    struct attempt *latest;   /* NULL once the unit has turned out to be `previous` */
-    struct attempt *previous; /* the unit that had its barcode before */
-    enum store store;
-};
-
-/* An index is a buffer of those attempts that may not be a unit of their own, in order of ID. */
-static int by_id(const void *id, const void *attempt)
-{
-    const int64_t a = *(const int64_t *)id;
-    const int64_t b = ((const struct attempt *)attempt)->id;
-    return (a > b) - (a < b);
-}
-
-static size_t count_of(const struct buffer *index)
-{
-    return index->length / sizeof(struct attempt);
-}
-
-static struct attempt *find(const struct buffer *index, int64_t id)
-{
-    return id != 0 && count_of(index) > 0
-               ? bsearch(&id, index->data, count_of(index), sizeof(struct attempt), by_id)
-               : NULL;
-}
-
-static enum status read_attempts(const struct unit_log *log, bool dry_runs, struct buffer *out)
-{
-    sqlite3_stmt *row = NULL;
-    int code = SQLITE_DONE;
-    enum status status =
-        log_prepare(log, REPEATS_QUERY, &(const char *){dry_runs ? "" : NULL}, 1, &row);
-    while (status == ST_OK && (code = sqlite3_step(row)) == SQLITE_ROW) {
-        const struct attempt attempt = {.id = sqlite3_column_int64(row, ID_AT),
-                                        .serial_id = sqlite3_column_int64(row, SERIAL_AT),
-                                        .barcode_id = sqlite3_column_int64(row, BARCODE_AT),
-                                        .is_left_out = sqlite3_column_int(row, IS_LEFT_OUT_AT),
-                                        .passed = sqlite3_column_int(row, PASSED_AT),
-                                        .found = (enum store)sqlite3_column_int(row, FOUND_AT),
-                                        .left = (enum store)sqlite3_column_int(row, LEFT_AT)};
-        buffer_add(out, &attempt, sizeof attempt);
-    }
-    if (code != SQLITE_DONE)
-        status = log_failure(log);
-    sqlite3_finalize(row);
-    return status == ST_OK && out->failed ? FAIL_NO_MEMORY(log->diags) : status;
-}
-
-/* A serial that comes back was surely burnt, whatever its first attempt seemed to leave. */
-static void note_serial(const struct buffer *index, const struct attempt *attempt)
-{
-    struct attempt *serial = find(index, attempt->serial_id);
-    if (!serial)
-        return;
-    if (serial->serial_is_seen)
-        serial->left = STORE_BURNT;
-    serial->serial_is_seen = true;
-}
-
-/* For an attempt whose serial, if it has one, is new. */
-static bool may_be_retry(const struct attempt *attempt, const struct attempt *unit)
-{
-    if (unit->latest->passed)
-        return false;
-    if (attempt->found == STORE_UNREAD || unit->store == STORE_UNREAD)
-        return true;
-    if (attempt->found == STORE_BURNT && attempt->serial_id != 0)
-        return false;
-    return unit->store == attempt->found || unit->store == STORE_IN_DOUBT;
-}
-
-static void join_unit(const struct buffer *index, struct attempt *attempt)
-{
-    struct attempt *serial = find(index, attempt->serial_id);
-    struct attempt *barcode = find(index, attempt->barcode_id);
-    struct attempt *labelled = barcode ? barcode->barcode_unit : NULL;
-    struct attempt *unit = serial ? serial->serial_unit : NULL;
-    if (!unit) {
-        unit = labelled && may_be_retry(attempt, labelled) ? labelled : attempt;
-        attempt->previous = labelled;
-    } else if (labelled && labelled->store == STORE_UNREAD && labelled->previous == unit) {
-        labelled->latest = NULL; /* It was this unit, badly seated. */
-    } else if (labelled) {
-        barcode = NULL; /* The barcode stays with the unit that has it. */
-    }
-    if (serial)
-        serial->serial_unit = unit;
-    if (barcode)
-        barcode->barcode_unit = unit;
-    if (attempt->found != STORE_UNREAD && unit->store != STORE_BURNT)
-        unit->store = attempt->found == STORE_BLANK ? attempt->left : STORE_BURNT;
-    attempt->unit = unit;
-    unit->latest = attempt;
-}
-
-/* Groups the dry runs, or else the real attempts. Free the index even if this fails. */
-static enum status unit_index_build(const struct unit_log *log, bool dry_runs, struct buffer *index)
-{
-    TRY(read_attempts(log, dry_runs, index));
-    struct attempt *all = (void *)index->data;
-    for (size_t i = 0; i < count_of(index); i++)
-        if (!all[i].is_left_out)
-            note_serial(index, &all[i]);
-    for (size_t i = 0; i < count_of(index); i++)
-        if (!all[i].is_left_out)
-            join_unit(index, &all[i]);
-    return ST_OK;
-}
-
-static struct yield_flags yield_flags_of(const struct buffer *index, const struct record *record)
-{
-    const struct attempt *attempt = find(index, record->id);
-    const bool passed = strcmp(record->result, RESULT_PASS) == 0;
-    if (!attempt)
-        return (struct yield_flags){true, passed, true, passed};
-    const struct attempt *unit = attempt->unit;
-    if (!unit || !unit->latest)
-        return (struct yield_flags){0};
-    return (struct yield_flags){unit->latest == attempt, unit->passed, unit == attempt,
-                                unit->latest->passed};
-}
-
 /* A unit that failed under one serial may have gone on under another, which is not selected. */
 static void take_as_latest(const struct record *record, struct yield_flags flags, void *index)
 {
     (void)flags;
-    struct attempt *attempt = find(index, record->id);
-    if (attempt && attempt->unit && attempt->unit->latest)
-        attempt->unit->latest = attempt;
+    unit_index_take_as_latest(index, record);
 }
 
 /* The time, in the zone that a bound is in. */
 #define SQL_TIME_FOR(bound)                                                                        \
     "CASE WHEN ?10 IS NULL OR " bound " GLOB '*Z' THEN time"                                       \
     " ELSE strftime('%Y-%m-%dT%H:%M:%S', time, 'localtime') END"
+#define SQL_IS_SINCE "(?5 IS NULL OR " SQL_TIME_FOR("?5") " >= ?5)"
+#define SQL_IS_UNTIL "(?6 IS NULL OR substr(" SQL_TIME_FOR("?6") ", 1, length(?6)) <= ?6)"
 
 static const char FILTER_QUERY[] =
     "SELECT *, strftime('%s', time), CASE WHEN ?10 IS NOT NULL"
     " THEN strftime('%s', time, 'localtime') END FROM attempts WHERE id >= CAST(?8 AS INTEGER)"
     " AND (?1 IS NULL OR serial IN (?1, ?9) OR barcode IN (?1, ?9))"
     " AND (?2 IS NULL OR result = ?2) AND (?3 IS NULL OR station = ?3)"
-    " AND (?4 IS NULL OR panel = ?4) AND (?5 IS NULL OR " SQL_TIME_FOR(
-        "?5") " >= ?5)"
-              " AND (?6 IS NULL OR substr(" SQL_TIME_FOR(
-                  "?6") ", 1, length(?6)) <= ?6)"
-                        " AND dry_run = (?7 IS NOT NULL) ORDER BY id";
+    " AND (?4 IS NULL OR panel = ?4) AND " SQL_IS_SINCE " AND " SQL_IS_UNTIL
+    " AND dry_run = (?7 IS NOT NULL) ORDER BY id";
 
-enum { COLUMNS_AT = ID_AT + 1 };
+/* Puts a bound in the form of the log's times. One with an offset from UTC is taken to UTC. */
+static enum status read_bound(const struct unit_log *log, const char *bound, struct label *out)
+{
+    return LOG_ASK(log, out,
+                   "SELECT CASE WHEN ?1 GLOB '*:*[+-]*' THEN strftime('%Y-%m-%dT%H:%M:%SZ', ?1)"
+                   " ELSE replace(?1, ' ', 'T') END",
+                   bound);
+}
+
+enum { ID_AT, COLUMNS_AT };
 
 /* The row ends with its time in seconds: in UTC, and if that was asked for, on the local clock. */
 static void read_time(sqlite3_stmt *row, struct record *record)
@@ -261,8 +80,11 @@ static void read_row(sqlite3_stmt *row, struct record *record)
 }
 
 static enum status visit_rows(const struct unit_log *log, const struct log_filter *filter,
-                              const struct buffer *units, record_visitor *visit, void *context)
+                              struct unit_index *units, record_visitor *visit, void *context)
 {
+    struct label since, until;
+    TRY(read_bound(log, filter->since, &since));
+    TRY(read_bound(log, filter->until, &until));
     const struct label first_id = label_printf("%" PRId64, filter->first_id);
     struct barcode scanned;
     const bool is_scan =
@@ -271,8 +93,8 @@ static enum status visit_rows(const struct unit_log *log, const struct log_filte
                                  filter->result,
                                  filter->station,
                                  filter->panel,
-                                 filter->since,
-                                 filter->until,
+                                 filter->since ? since.text : NULL,
+                                 filter->until ? until.text : NULL,
                                  filter->dry_runs ? "" : NULL,
                                  first_id.text,
                                  is_scan ? scanned.text : NULL,
@@ -285,9 +107,10 @@ static enum status visit_rows(const struct unit_log *log, const struct log_filte
     while (status == ST_OK && (code = sqlite3_step(rows)) == SQLITE_ROW) {
         read_row(rows, &record);
         read_time(rows, &record);
-        visit(&record, yield_flags_of(units, &record), context);
+        visit(&record, unit_index_flags(units, &record), context);
+        status = units->status;
     }
-    if (code != SQLITE_DONE)
+    if (status == ST_OK && code != SQLITE_DONE)
         status = log_failure(log);
     sqlite3_finalize(rows);
     return status;
@@ -297,19 +120,20 @@ enum status log_visit(const char *path, const struct log_filter *filter, record_
                       void *context, struct diags *diags)
 {
     struct unit_log log;
-    struct buffer units = {0};
+    struct unit_index units = {0};
     enum status status = log_open(&log, path, LOG_TO_READ, diags);
     /* Within one transaction all passes see the same rows, whatever a station adds meanwhile. */
     if (status == ST_OK)
         status = log_execute(&log, "BEGIN");
     if (status == ST_OK && !filter->skips_units)
-        status = unit_index_build(&log, filter->dry_runs, &units);
+        unit_index_build(&units, &log, filter->dry_runs);
+    status = first_failure(status, units.status);
     if (status == ST_OK && filter->serial)
         status = visit_rows(&log, filter, &units, take_as_latest, &units);
     if (status == ST_OK)
         status = visit_rows(&log, filter, &units, visit, context);
     status = first_failure(log_check_unchanged(&log), status);
-    buffer_free(&units);
+    unit_index_free(&units);
     log_close(&log);
     return status;
 }

@@ -1,30 +1,21 @@
-/*
- * Reading a unit log: its records, grouped by unit, and the statistics that are drawn from them.
- */
+/* Reading a unit log: its records, and the statistics that are drawn from them. */
 #ifndef PROGRAMMER_FACTORY_LOG_READER_H
 #define PROGRAMMER_FACTORY_LOG_READER_H
 
-#include "programmer/factory/log.h"
-
-/* How an attempt counts in the yield. epdwave-factory(7) says which attempts are one unit. */
-struct yield_flags {
-    bool is_latest;         /* it is the last attempt at its unit, and so stands for the unit */
-    bool passed_first_time; /* the first attempt at its unit passed */
-    bool is_first;          /* it is the first attempt at its unit */
-    bool passed_in_the_end; /* the last attempt at its unit passed */
-};
+#include "programmer/factory/log_units.h"
 
 /*
  * Each member is optional. `since` and `until` are inclusive, and may be any prefix of a time such
- * as 2026-12-21T08:00:00Z. With a serial, a unit counts by the latest attempt that is selected.
+ * as 2026-12-21T08:00:00Z or 2026-12-21 09:00:00+01:00. With a serial, a unit counts by the latest
+ * attempt that is selected.
  */
 struct log_filter {
     const char *serial; /* or barcode */
     const char *result, *station, *panel, *since, *until;
     bool dry_runs; /* those, and not the others */
     int64_t first_id;
-    bool is_local;    /* the records' times, and any bound without its Z, are in the local zone */
-    bool skips_units; /* the flags are not wanted, so that memory does not grow with the retries */
+    bool is_local;    /* the records' times, and any bound without a zone, are in the local zone */
+    bool skips_units; /* the flags are not wanted, which saves a pass over the log */
 };
 
 typedef void record_visitor(const struct record *record, struct yield_flags flags, void *context);

@@ -146,14 +146,15 @@ def measure_log(folder: Path) -> None:
 
 
 def measure_export(folder: Path) -> None:
-    """The memory that a very large log takes, with a barcode on each row and every failure retried."""
+    """The memory that a very large log takes, in which each unit fails once and is tried again."""
     for log in ("huge.db", "other.db"):
         epdwave(folder, *factory_arguments(BATCH_PANEL, log), "-d", "sim")
     multiply_log(folder / "huge.db", EXPORT_ROWS)
     with closing(sqlite3.connect(folder / "huge.db")) as huge, huge:
         huge.execute(
             "UPDATE attempts SET time = strftime('%Y-%m-%dT%H:%M:%SZ', time, (30 * id) || ' seconds'),"
-            " barcode = 'B' || (id + (result = 'fail'))"
+            " barcode = 'B' || (id / 2), serial = printf('EW%08d', id / 2),"
+            " result = CASE WHEN id % 2 THEN result ELSE 'fail' END"
         )
     for options in (
         ["-o", "out.csv"],

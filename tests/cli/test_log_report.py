@@ -78,11 +78,22 @@ class LogReport(Line):
             (["--since", "2026-12-22"], ["2026-12-22T00:00:00+05:30"]),
             (["--until", "2026-12-21"], ["2026-12-21T23:59:59+05:30"]),
             (["--since", "2026-12-21T18:30:00Z"], ["2026-12-22T00:00:00+05:30"]),
+            (["--until", "2026-12-21 23:59"], ["2026-12-21T23:59:59+05:30"]),
+            (["--since", "2026-12-22T00:00:00+05:30"], ["2026-12-22T00:00:00+05:30"]),
+            (["--until", "2026-12-21 10:29:59-08:00"], ["2026-12-21T23:59:59+05:30"]),
         ]:
             found = self.report("log", "log", "log.db", "--local", *options, env=self.usb() | EAST)
             self.assertEqual([unit["time"] for unit in found["units"]], times)
         self.assertIn("2026-12-22", self.rows(self.page("--local", zone=EAST)))
         self.assertNotIn("2026-12-22", self.page(zone=EAST))
+        for time in ("2026-12-21T08:00:00+05", "2026-12-21T08:00:00+15:00", "2026-12-21T08+05:30"):
+            self.epdwave("log", "log.db", "--since", time, status=2)
+
+    def test_the_hour_that_comes_twice_in_autumn_is_two_hours_of_work(self):
+        self.fill(*[{"time": f"2026-10-25T{time}:00Z"} for time in ("00:40", "00:50", "01:10")])
+        page = self.page("--local", zone={"TZ": "CET-1CEST,M3.5.0,M10.5.0/3"})
+        self.assertIn("<b>1.5</b>units an hour", page)
+        self.assertEqual(re.findall(r"25T([\d:+]+)", page), ["02:40:00+02:00", "02:10:00+01:00"])
 
     def test_one_failure_in_many_is_not_rounded_away(self):
         self.fill(dict(result="fail", step="judge"), *[{}] * 25000)
@@ -95,11 +106,16 @@ class LogReport(Line):
             done = self.epdwave("log", "log.db", "--local", env={**self.usb(), "TZ": zone})
             self.assertEqual("so times are in UTC" in done.stderr, warns)
 
-    def test_an_unknown_serial_and_a_page_named_dash_are_pointed_out(self):
+    def test_an_unknown_name_and_a_page_named_dash_are_pointed_out(self):
         self.fill({})
         self.assertIn("no attempt", self.epdwave("log", "log.db", "--serial", "B2").stderr)
+        self.assertIn("no attempt", self.epdwave("log", "log.db", "--station", "One").stderr)
         self.assertEqual(self.epdwave("log", "log.db", "--serial", "B1").stderr, "")
         self.assertIn("a file named '-'", self.epdwave("log", "log.db", "--html", "-").stderr)
+
+    def test_a_log_of_dry_runs_says_how_to_see_them(self):
+        self.fill({"dry_run": 1})
+        self.assertIn("give --dry-runs", self.epdwave("log", "log.db").stderr)
 
     def test_the_list_has_barcodes_and_a_failed_serial_is_a_unit(self):
         failed = dict(result="fail", step="burn-serial", burns="burn-serial", barcode="LABEL")

@@ -15,6 +15,9 @@
 
 enum { BAR_WIDTH = 40, BARCODE_WIDTH = 16, MAX_HELD_BYTES = 256 * 1024 };
 
+/* Each table and sort of a query has its own cache. Past this in all, they use the disk. */
+enum { MAX_CACHE_BYTES = 12 * 1024 * 1024 };
+
 /* "-" for NAN. */
 static struct label value_label(double value, const char *unit)
 {
@@ -206,11 +209,12 @@ static void visit(const struct record *record, struct yield_flags flags, void *c
         clash_finder_add(&report->clashes, record, report->log_path);
 }
 
-/* Month, day, hour, minute and second, as far as they are given. */
+/* Month, day, hour, minute, second and the offset from UTC, as far as they are given. */
 static bool fields_are_in_range(const char *time)
 {
-    static const struct range ranges[] = {
-        {true, 1, 12}, {true, 1, 31}, {true, 0, 23}, {true, 0, 59}, {true, 0, 60}};
+    static const struct range ranges[] = {{true, 1, 12}, {true, 1, 31}, {true, 0, 23},
+                                          {true, 0, 59}, {true, 0, 60}, {true, 0, 14},
+                                          {true, 0, 59}};
     for (size_t i = 0, at = sizeof "YYYY"; i < COUNT_OF(ranges) && at < strlen(time);
          i++, at += sizeof "MM")
         if (range_excludes(&ranges[i], (int32_t)strtol(time + at, NULL, 10)))
@@ -218,19 +222,33 @@ static bool fields_are_in_range(const char *time)
     return true;
 }
 
+static bool fits_shape(char character, char shape)
+{
+    return shape == '0' ? isdigit((unsigned char)character)
+                        : character == shape || (shape == 'T' && character == ' ') ||
+                              (shape == '+' && character == '-');
+}
+
+/* A time may stop after any field, unless it has an offset from UTC, as `--local` prints it. */
+static bool is_time(const char *text)
+{
+    const bool has_offset = strlen(text) > strlen("2026-12-21T08:30:00Z");
+    const char *shape = has_offset ? "0000-00-00T00:00:00+00:00" : "0000-00-00T00:00:00Z";
+    size_t at = 0;
+    while (shape[at] && fits_shape(text[at], shape[at]))
+        at++;
+    return at > 0 && !text[at] && (has_offset ? !shape[at] : shape[at] != '0') &&
+           fields_are_in_range(text);
+}
+
 static enum status read_time(struct run *run, enum option option, const char **time)
 {
-    static const char shape[] = "0000-00-00T00:00:00Z";
-    const char *text = *time = run_option(run, option);
-    size_t at = 0;
-    while (text && shape[at] &&
-           (shape[at] == '0' ? isdigit((unsigned char)text[at]) : text[at] == shape[at]))
-        at++;
-    if (!text || (at > 0 && !text[at] && shape[at] != '0' && fields_are_in_range(text)))
+    *time = run_option(run, option);
+    if (!*time || is_time(*time))
         return ST_OK;
     return FAIL(&run->diags, ST_INPUT,
                 "%s takes a date or a time, such as 2026-12-21 or 2026-12-21T08:30, not '%s'",
-                option_name(option), text);
+                option_name(option), *time);
 }
 
 /* The C library takes a zone that it cannot find for UTC. A rule, such as JST-9, has a digit. */
@@ -343,6 +361,19 @@ static enum status visit_logs(struct run *run, const struct log_filter *filter,
     return report->writing;
 }
 
+static void explain_no_match(struct run *run, const struct log_filter *filter)
+{
+    if (filter->serial)
+        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+                 "no attempt was found with the serial or barcode '%s'", filter->serial);
+    else if (filter->station || filter->panel)
+        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+                 "no attempt was found; a station's or a panel's name must be just as in the log");
+    else if (!filter->dry_runs && !filter->result && !filter->since && !filter->until)
+        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
+                 "no attempt was found; to see the dry runs, give --dry-runs");
+}
+
 /* The JSON is put together row by row, since a tree of a large log would not fit in memory. */
 static enum status run_log(struct run *run)
 {
@@ -352,6 +383,7 @@ static enum status run_log(struct run *run)
     TRY(read_filter(run, &filter));
     TRY(read_listing(run, &report.listing));
     check_names(run, report.listing);
+    sqlite3_soft_heap_limit64(MAX_CACHE_BYTES);
     filter.skips_units = report.listing < AS_TABLE && !report.page;
     if (run_option(run, OPTION_JSON))
         buffer_printf(&run->output, "{\"schema\": %d, \"units\": [", REPORT_SCHEMA_VERSION);
@@ -359,9 +391,8 @@ static enum status run_log(struct run *run)
         record_print_csv_header(&run->output);
     enum status status = visit_logs(run, &filter, &report);
     clash_finder_report(&report.clashes, &run->diags);
-    if (status == ST_OK && filter.serial && report.statistics.attempts == 0)
-        diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
-                 "no attempt was found with the serial or barcode '%s'", filter.serial);
+    if (status == ST_OK && report.statistics.attempts == 0)
+        explain_no_match(run, &filter);
     if (status == ST_OK && report.page)
         status = write_page(&report, &filter);
     log_page_free(&page);
