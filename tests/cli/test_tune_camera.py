@@ -6,7 +6,7 @@ import json
 import os
 
 from hidden_ink import BLACK_LSTAR, WHITE_LSTAR, hidden_ink
-from support import ROOT, SSD_PANEL, Case, slow
+from support import ROOT, SSD_PANEL, Case, slow, shipped
 from test_ink import after_pulse
 from test_ink_photo import ssd1680_impulses
 
@@ -125,6 +125,8 @@ class TuningOnGlass(Case):
             ("./plain.sh", "Permission denied"),
         ]:
             self.assertIn(cause, self.epdwave(*self.arguments(camera, "fast"), status=2).stderr)
+            bench = ["bench", shipped(SSD_PANEL), "-d", "sim:unit.sim", "--camera", camera]
+            self.assertIn(cause, self.epdwave(*bench, status=2).stderr)
             self.assertEqual(self.unit_status()["refreshes"], 0)
 
     def test_what_cannot_be_tuned_is_refused_before_drawing(self):

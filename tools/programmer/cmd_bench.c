@@ -227,6 +227,8 @@ static enum status read_limits(struct bench_run *b)
                             : b->e.results.is_measured ? instrument_measure
                                                        : NULL;
     b->e.settings.measure_context = camera ? (void *)&b->proof : &b->e.instrument;
+    if (camera)
+        TRY(instrument_find(&b->e.instrument, &run->diags));
     TRY(read_milliseconds(run, OPTION_TIMEOUT, 1, &b->e.instrument.timeout_ms));
     TRY(read_limit(run, OPTION_MIN_WHITE, "%", MAX_PERCENT, &limits->min_white_percent));
     TRY(read_limit(run, OPTION_MIN_CONTRAST, "", MAX_CONTRAST, &limits->min_contrast));
