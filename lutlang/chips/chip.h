@@ -131,6 +131,7 @@ struct chip {
     struct bus_timing write_timing, read_timing;
     bool busy_is_high;
     bool is_busy_while_off;            /* from a reset or a power-off, until it is powered on */
+    bool is_busy_asleep;               /* its datasheet says that deep sleep holds BUSY */
     bool cs_per_byte;                  /* CS must rise between bytes */
     bool cs_per_answer;                /* CS must rise before each byte that is read */
     uint8_t user_id_bytes;             /* 0 if it has no user ID */

@@ -139,6 +139,8 @@ static bool is_held_busy(const struct controller *c)
 
 bool controller_busy_pin(const struct controller *c)
 {
+    if (unit_has_fault(c->unit, FAULT_DEAD_BUSY))
+        return !c->chip->busy_is_high;
     /* An SSD holds BUSY high in deep sleep. A UC's sleeping level is unknown; it is taken as high.
      */
     if (c->unit->is_asleep)
@@ -374,6 +376,8 @@ static int64_t group_time_ns(const struct controller *c, const struct group *gro
     struct group group = groups[index];
     if (unit_has_fault(c->unit, FAULT_SWAPPED_RATES) && groups[index ^ 1].passes > 0)
         group.rate_code = groups[index ^ 1].rate_code;
+    if (unit_has_fault(c->unit, FAULT_ONE_RATE))
+        group.rate_code = groups[0].rate_code;
     if (unit_has_fault(c->unit, FAULT_PLAYS_ZERO_PAIRS))
         group.pair_passes[1] = MAX(group.pair_passes[1], 1);
     return frames_to_ns(c->unit->panel, group_frames(c->player->format, &group), group.rate_code);

@@ -133,6 +133,8 @@ static bool read_sda(void *context, int64_t now_ns)
     p->controller.now_ns = now_ns;
     if (unit_has_fault(p->controller.unit, FAULT_DEAD_SDA))
         return true;
+    if (unit_has_fault(p->controller.unit, FAULT_FLOATING_SDA))
+        return host_checksum((const uint8_t *)&now_ns, sizeof now_ns) & 1;
     if (p->holds_answer && !(p->outputs & MPSSE_DATA_OUT))
         return p->held_bit;
     uint8_t byte;

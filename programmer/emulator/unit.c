@@ -6,15 +6,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const fault_names[] = {"busy-stuck",     "dead-sda",         "unplugged",
-                                   "low-supply",     "stuck-bit",        "no-vpp",
-                                   "noisy-sense",    "power-loss",       "slow-sense",
-                                   "deaf-reset",     "no-dummy",         "no-readback",
-                                   "other-blank",    "other-revision",   "no-stored-vcom",
-                                   "unloaded-vcom",  "biased-sense",     "crc-of-ram",
-                                   "slow-power",     "busy-after-off",   "ignores-tables",
-                                   "fast-clock",     "jittery-busy",     "swapped-rates",
-                                   "ends-with-vcom", "plays-zero-pairs", NULL};
+const char *const fault_names[] = {
+    "busy-stuck",     "dead-sda",         "unplugged",      "low-supply",
+    "stuck-bit",      "no-vpp",           "noisy-sense",    "power-loss",
+    "slow-sense",     "deaf-reset",       "no-dummy",       "no-readback",
+    "other-blank",    "other-revision",   "no-stored-vcom", "unloaded-vcom",
+    "biased-sense",   "crc-of-ram",       "slow-power",     "busy-after-off",
+    "ignores-tables", "fast-clock",       "jittery-busy",   "swapped-rates",
+    "ends-with-vcom", "plays-zero-pairs", "floating-sda",   "dead-busy",
+    "hidden-vcom",    "otp-to-ram",       "one-rate",       NULL};
 
 const char *const violation_names[] = {"clock",      "setup-hold",   "contention", "framing",
                                        "while-busy", "while-asleep", "command",    "precondition",

@@ -33,6 +33,36 @@ void lab_take_away(struct lab *lab, enum need need, const char *reason)
         lab->lacks[need] = reason;
 }
 
+enum status lab_lose_busy(struct lab *lab, const char *when)
+{
+    lab->has_lost_busy = true;
+    lab->session->needs_reset = true;
+    return FAIL(
+        lab->session->diags, ST_DEVICE,
+        "BUSY never asserted %s; check that the panel is connected, its BUSY wire, and that "
+        "its controller is the %s",
+        when, lab->session->chip->name);
+}
+
+void lab_doubt_chip(struct lab *lab)
+{
+    lab_take_away(lab, NEED_RAILS, "the chip may be another, with other rails");
+}
+
+enum status lab_try_identity(struct lab *lab)
+{
+    struct session *session = lab->session;
+    if (lab->lacks[NEED_READING])
+        return lab_cannot_tell(lab, "%s, so nothing shows which chip this is",
+                               lab->lacks[NEED_READING]);
+    TRY(driver_wake(session));
+    const enum status status = driver_of(session)->identify(session);
+    if (status == ST_DEVICE)
+        lab_doubt_chip(lab);
+    TRY(status);
+    return lab_judge(lab, true, "it passes for the %s", session->chip->name);
+}
+
 void lab_record(struct lab *lab, const char *key, double value)
 {
     report_number(&lab->outcome->readings, key, round(100 * value) / 100);
@@ -93,18 +123,26 @@ bool lab_may_use_rate(const struct lab *lab, int rate_code)
            !range_excludes(&lab->session->panel->limits[SETTING_RATE], lround(1e3 * hz));
 }
 
-/* BUSY is timed to a millisecond or two, so half a second gives a rate to better than 1 %. */
+/*
+ * BUSY is timed to a millisecond or two, so half a second gives a rate to better than 1 %. The
+ * extra frames take 125 ms even at 200 Hz, which no datasheet exceeds. A smaller difference is only
+ * noise.
+ */
 enum status lab_measure_hz(struct lab *lab, int rate_code, double *hz)
 {
-    enum { USUAL_HZ = 50, FASTEST_BELIEVABLE_HZ = 1000 };
-    const double expected_hz = lab_expected_hz(lab, rate_code);
-    const uint32_t extra = (uint32_t)ceil((isnan(expected_hz) ? USUAL_HZ : expected_hz) / 2);
+    enum { LEAST_FRAMES = 25, LEAST_DIFFERENCE_MS = 100 };
+    const uint32_t extra = (uint32_t)fmax(LEAST_FRAMES, ceil(lab_expected_hz(lab, rate_code) / 2));
     double brief_ms, long_ms;
     TRY(lab_time_rest(lab, rate_code, BRIEF_FRAMES, NULL, &brief_ms));
     TRY(lab_time_rest(lab, rate_code, BRIEF_FRAMES + extra, NULL, &long_ms));
-    const bool differs = long_ms - brief_ms > 1e3 * extra / FASTEST_BELIEVABLE_HZ;
+    const bool differs = long_ms - brief_ms > LEAST_DIFFERENCE_MS;
     *hz = differs ? 1e3 * extra / (long_ms - brief_ms) : (double)NAN;
     return ST_OK;
+}
+
+bool is_nearer(double ms, double first_ms, double second_ms)
+{
+    return fabs(ms - first_ms) < fabs(ms - second_ms);
 }
 
 bool rates_agree(double measured_hz, double expected_hz)

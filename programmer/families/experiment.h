@@ -16,6 +16,16 @@ extern const char *const answer_names[ANSWER_COUNT];
 /* What an experiment may need. An earlier one can take each of these away. */
 enum need { NEED_CHIP, NEED_READING, NEED_STORE, NEED_RAILS, NEED_PLAYING, NEED_COUNT };
 
+/* The order of a run. From STAGE_POWERING on an experiment needs the rails, without saying so. */
+enum stage {
+    STAGE_IDENTIFYING, /* is there a chip, and is it the panel's? */
+    STAGE_READING,
+    STAGE_POWERING, /* does BUSY follow the rails? Every later wait relies on it */
+    STAGE_POWERED,
+    STAGE_PLAYING, /* this has NEED_PLAYING too */
+    STAGE_COUNT
+};
+
 enum { MAX_DETAIL_BYTES = 400 };
 
 struct outcome {
@@ -34,12 +44,14 @@ struct lab {
     struct setting_value vcom;     /* to play with, if not the unit's own or the panel's typical */
     struct store_state store;      /* for NEED_STORE */
     int32_t own_vcom_mv;           /* 0 if unknown */
+    bool has_lost_busy;            /* this ends the run */
     /* Refreshes as `upload` does, and puts the chip to sleep. */
     enum status (*play)(struct lab *lab, const struct build *rest, double *busy_ms);
 };
 
 struct experiment {
     const char *name, *assumption;
+    enum stage stage;
     unsigned needs;                           /* bit n for enum need n */
     bool (*applies)(const struct chip *chip); /* NULL if it does to the whole family */
     /*
@@ -58,6 +70,18 @@ enum status lab_cannot_tell(struct lab *lab, const char *format, ...) PRINTF_LIK
 
 /* Keeps the first reason. */
 void lab_take_away(struct lab *lab, enum need need, const char *reason);
+
+/* Fails and ends the run, since no wait means anything without BUSY. `when` it should have shown.
+ */
+enum status lab_lose_busy(struct lab *lab, const char *when);
+
+/* Says that the chip may be another than the panel's, so that the rails stay off. */
+void lab_doubt_chip(struct lab *lab);
+
+/* Each family says when this can be tried. The function runs the driver's test, as before a burn.
+ */
+#define IDENTITY "identity", "The controller is the one that the panel's file names"
+enum status lab_try_identity(struct lab *lab);
 
 /* Records a reading, to a hundredth. `key` is borrowed, and ends in its unit. */
 void lab_record(struct lab *lab, const char *key, double value);
@@ -81,6 +105,9 @@ bool lab_may_use_rate(const struct lab *lab, int rate_code);
 
 /* By the difference between two tables, so that powering up and down cancels. NAN if none shows. */
 enum status lab_measure_hz(struct lab *lab, int rate_code, double *hz);
+
+/* Whether a time is nearer to the first of two others. */
+bool is_nearer(double ms, double first_ms, double second_ms);
 
 /* An oscillator's tolerance is in no datasheet. Public timings are up to a tenth off. */
 bool rates_agree(double measured_hz, double expected_hz);

@@ -1,7 +1,6 @@
 /*
- * The experiments that every family shares, and the order in which all are run. Those that only
- * read come first, then those that bring the rails up, and last those that play a table. What one
- * finds may take a need away from those after it: a chip that may be another is never powered.
+ * The experiments that every family shares, and the running of all of them, stage by stage. What
+ * one finds may take a need away from those after it: a chip that may be another is never powered.
  */
 #include "programmer/jobs/selftest.h"
 
@@ -18,32 +17,53 @@
 
 /* ---- The bus ---- */
 
+/* A line that floats can give any byte once, but not the same one each time. */
 static enum status try_reading(struct lab *lab)
 {
     const struct bus_capabilities *wiring = &lab->session->bus->capabilities;
-    uint8_t status;
-    bool is_plausible;
+    uint8_t statuses[8];
+    bool is_plausible = false;
     if (!wiring->can_read)
         return lab_cannot_tell(lab, "this wiring cannot read: %s", wiring->read_advice);
     TRY(driver_wake(lab->session));
-    TRY(driver_read_status(lab->session, &status, &is_plausible));
-    report_bytes(&lab->outcome->readings, "status", &status, 1);
-    if (is_plausible)
-        return lab_judge(lab, true, "the status is %02Xh", status);
+    for (size_t i = 0; i < sizeof statuses; i++)
+        TRY(driver_read_status(lab->session, &statuses[i], &is_plausible));
+    report_bytes(&lab->outcome->readings, "status", statuses, sizeof statuses);
+    if (is_plausible && bytes_are_all(statuses, sizeof statuses, statuses[0]))
+        return lab_judge(lab, true, "the status is %02Xh", statuses[0]);
     lab_take_away(lab, NEED_READING, "the chip's answers do not come back");
-    report_no_read_path(lab->session, status, SEVERITY_ERROR, "");
-    return ST_FAILED;
+    /* That is just how the write-only chips on earlier versions of the same glass behave. */
+    lab_take_away(lab, NEED_RAILS, "a chip that does not answer may be another, with other rails");
+    return lab_judge(lab, false,
+                     "the status reads as %s; %s, that the panel's BS pin is set for %s SPI, and "
+                     "that its controller is the %s",
+                     hex_label(statuses, sizeof statuses).text, wiring->read_advice,
+                     bus_names[wiring->is_three_wire], lab->session->chip->name);
+}
+
+/* A wait whose running out is no error. */
+static bool stays_busy(struct session *session, uint32_t timeout_ms)
+{
+    struct diags *diags = session->diags;
+    session->diags = IGNORED_DIAGS;
+    session->needs_reset = false;
+    session_wait(session, timeout_ms, NULL);
+    session->diags = diags;
+    return session->needs_reset;
 }
 
 static enum status try_waking(struct lab *lab)
 {
     struct session *session = lab->session;
-    enum { SLEEP_US = 100000 };
+    enum { SLEEP_US = 100000, LOOK_MS = 1 };
     uint8_t status;
     bool is_awake = true;
     if (!session->is_asleep)
         TRY(session_sleep(session));
     TRY(session_delay(session, SLEEP_US));
+    const bool busy_shows_sleep = stays_busy(session, LOOK_MS);
+    if (session->chip->is_busy_asleep && !busy_shows_sleep)
+        return lab_lose_busy(lab, "in deep sleep");
     TRY(session_reset(session));
     const enum status waited = session_wait(session, SHORT_WAIT_MS, NULL);
     if (waited == ST_OK && !lab->lacks[NEED_READING])
@@ -53,9 +73,9 @@ static enum status try_waking(struct lab *lab)
         session->is_asleep = true;
     }
     TRY(waited);
-    /* A sleeping chip holds BUSY high, which shows only where high means busy. */
-    if (lab->lacks[NEED_READING] && !session->chip->busy_is_high)
-        return lab_cannot_tell(lab, "%s", lab->lacks[NEED_READING]);
+    if (lab->lacks[NEED_READING] && !busy_shows_sleep)
+        return lab_cannot_tell(lab, "%s, and BUSY does not show its sleep",
+                               lab->lacks[NEED_READING]);
     return lab_judge(lab, is_awake, "it %s after a pulse of %s", is_awake ? "woke" : "slept on",
                      time_label(session->panel->reset_us).text);
 }
@@ -88,6 +108,9 @@ static enum status try_store_read(struct lab *lab)
                                     "unit this means that the store cannot be read");
     if (!lab->is_declared_blank && dump && bytes_are_all(dump, store->dump.length, 0x00))
         return lab_judge(lab, false, "it reads as all 00");
+    if (dump && bytes_are_all(dump, store->dump.length, dump[0]))
+        return lab_cannot_tell(lab, "it reads as all %02X, as a chip that ignores the read might",
+                               dump[0]);
     return lab_judge(lab, true, "two reads agree");
 }
 
@@ -157,37 +180,28 @@ static enum status try_store_layout(struct lab *lab)
 
 /* ---- With the rails on ---- */
 
+/* A sensor that did not measure may well give 0, which is within most panels' range. */
 static enum status try_sensor(struct lab *lab)
 {
-    const struct range room = {true, 0, 50000};
+    const struct range usual = {true, 0, 50000}, room = {true, 10000, 40000};
     const struct range *rated = &lab->session->panel->temperature_mc;
     int32_t mc;
     TRY(wake_for_reading(lab->session));
     TRY(driver_of(lab->session)->prepare(lab->session, &mc));
     lab_record(lab, "temperature_c", mc / 1e3);
-    const bool is_within = !range_excludes(rated->given ? rated : &room, mc);
+    const bool is_within = !range_excludes(rated->given ? rated : &usual, mc);
     if (!is_within)
         lab_take_away(lab, NEED_RAILS, "the panel may be outside its range of temperatures");
+    else if (range_excludes(&room, mc))
+        return lab_cannot_tell(lab,
+                               "it reads %s, which is no room's; compare it with a thermometer",
+                               celsius_label(mc).text);
     return lab_judge(lab, is_within, "it reads %s", celsius_label(mc).text);
 }
 
 static bool has_sensor(const struct chip *chip)
 {
     return driver_can_read(chip) && !chip->lacks_sensor;
-}
-
-static enum status try_identity(struct lab *lab)
-{
-    const enum status status = job_identify(lab->session);
-    if (status == ST_DEVICE)
-        lab_take_away(lab, NEED_RAILS, "the chip may be another, with other rails");
-    TRY(status);
-    return lab_judge(lab, true, "it passes for the %s", lab->session->chip->name);
-}
-
-static bool is_burnt(const struct chip *chip)
-{
-    return chip->support[OPERATION_STORE_BURN].note != NULL;
 }
 
 static enum status try_supply(struct lab *lab)
@@ -300,46 +314,45 @@ static enum status try_timing(struct lab *lab)
 }
 
 /* clang-format off */
-/* Within each stage, these come before the family's own, and the next ones after. */
-static const struct experiment first_experiments[] = {
+/* Within each stage, these come before the family's own. */
+static const struct experiment shared_experiments[] = {
     {"reading", "The chip's answers come back on this wiring",
-     0, driver_can_read, try_reading},
+     STAGE_IDENTIFYING, 0, driver_can_read, try_reading},
     {"waking", "The panel's reset pulse wakes the chip from deep sleep",
-     0, has_deep_sleep, try_waking},
+     STAGE_IDENTIFYING, 0, has_deep_sleep, try_waking},
     {"store-read", "The stored waveforms can be read",
-     BIT(NEED_READING), reads_store, try_store_read},
+     STAGE_READING, BIT(NEED_READING), reads_store, try_store_read},
     {"store-layout", "A bought unit's store is laid out as epdwave takes it to be",
-     BIT(NEED_READING) | BIT(NEED_STORE), has_map, try_store_layout},
+     STAGE_READING, BIT(NEED_READING) | BIT(NEED_STORE), has_map, try_store_layout},
     {"blank", "A store that was never programmed reads as blank",
-     BIT(NEED_READING) | BIT(NEED_STORE), reads_store, try_blank},
-    {"sensor", "The sensor gives a temperature within the panel's range",
-     BIT(NEED_READING) | BIT(NEED_RAILS), has_sensor, try_sensor},
-    {"identity", "The test that comes before a burn recognises the chip",
-     BIT(NEED_READING) | BIT(NEED_RAILS), is_burnt, try_identity},
-    {"tables", "The chip plays the tables that it is sent",
-     BIT(NEED_PLAYING), NULL, try_tables},
-    {"rate", "The panel's frame rate is as expected",
-     BIT(NEED_PLAYING), NULL, try_rate},
-    {"timing", "BUSY can be timed to 2 ms",
-     BIT(NEED_PLAYING), NULL, try_timing},
-    {0},
-};
-
-static const struct experiment last_experiments[] = {
+     STAGE_READING, BIT(NEED_READING) | BIT(NEED_STORE), reads_store, try_blank},
+    {"sensor", "The sensor gives the room's temperature",
+     STAGE_POWERED, BIT(NEED_READING), has_sensor, try_sensor},
     {"supply", "The low-supply flag is clear on a good supply",
-     BIT(NEED_READING) | BIT(NEED_RAILS), driver_can_read, try_supply},
+     STAGE_POWERED, BIT(NEED_READING), driver_can_read, try_supply},
     {"own-vcom", "A bought unit keeps its VCOM where epdwave looks for it",
-     BIT(NEED_READING) | BIT(NEED_RAILS), may_hold_vcom, try_own_vcom},
+     STAGE_POWERED, BIT(NEED_READING), may_hold_vcom, try_own_vcom},
     {"sensing", "Sensing finds the VCOM that the maker stored",
-     BIT(NEED_READING) | BIT(NEED_RAILS), senses_vcom, try_sensing},
+     STAGE_POWERED, BIT(NEED_READING), senses_vcom, try_sensing},
+    {"tables", "The chip plays the tables that it is sent",
+     STAGE_PLAYING, 0, NULL, try_tables},
+    {"rate", "The panel's frame rate is as expected",
+     STAGE_PLAYING, 0, NULL, try_rate},
+    {"timing", "BUSY can be timed to 2 ms",
+     STAGE_PLAYING, 0, NULL, try_timing},
     {0},
 };
 /* clang-format on */
 
 /* ---- Running them ---- */
 
+/*
+ * A chip that is busy for too long may be playing its stored waveform, which is balanced only as a
+ * whole. So it gets a minute to finish before a reset stops it, even if the run is interrupted.
+ */
 static enum status play(struct lab *lab, const struct build *rest, double *busy_ms)
 {
+    enum { LONGEST_STORED_MS = 60000 };
     struct session *session = lab->session;
     const size_t pixels = (size_t)session->panel->width * session->panel->height;
     struct upload_report report;
@@ -352,28 +365,22 @@ static enum status play(struct lab *lab, const struct build *rest, double *busy_
     const enum status status = job_upload(session, &request, &report);
     free(white);
     *busy_ms = report.times.measured_ms;
+    if (session->needs_reset) {
+        stays_busy(session, LONGEST_STORED_MS);
+        session->needs_reset = true;
+    }
     TRY(status);
     return session_sleep(session);
 }
 
-enum stage { STAGE_UNPOWERED, STAGE_POWERED, STAGE_PLAYING, STAGE_COUNT };
-
-static enum stage stage_of(const struct experiment *experiment)
-{
-    return experiment->needs & BIT(NEED_PLAYING) ? STAGE_PLAYING
-           : experiment->needs & BIT(NEED_RAILS) ? STAGE_POWERED
-                                                 : STAGE_UNPOWERED;
-}
-
 static void plan(const struct chip *chip, struct selftest *test)
 {
-    const struct experiment *const lists[] = {first_experiments, experiments_for(chip),
-                                              last_experiments};
+    const struct experiment *const lists[] = {shared_experiments, experiments_for(chip)};
     for (enum stage stage = 0; stage < STAGE_COUNT; stage++)
         for (size_t i = 0; i < COUNT_OF(lists); i++)
             for (const struct experiment *e = lists[i]; e->name && test->count < MAX_EXPERIMENTS;
                  e++)
-                if (stage_of(e) == stage && (!e->applies || e->applies(chip)))
+                if (e->stage == stage && (!e->applies || e->applies(chip)))
                     test->outcomes[test->count++] =
                         (struct outcome){e, .detail = "the run ended before it"};
 }
@@ -412,8 +419,11 @@ static void check_vcom(struct lab *lab)
 static const char *first_lack(struct lab *lab, const struct experiment *experiment)
 {
     unsigned needs = experiment->needs | BIT(NEED_CHIP);
-    if (stage_of(experiment) == STAGE_PLAYING) {
+    /* A chip that is busy while off cannot be started without its rails. */
+    if (experiment->stage >= STAGE_POWERING || lab->session->chip->is_busy_while_off)
         needs |= BIT(NEED_RAILS);
+    if (experiment->stage == STAGE_PLAYING) {
+        needs |= BIT(NEED_PLAYING);
         check_vcom(lab);
     }
     for (enum need need = 0; need < NEED_COUNT; need++)
@@ -422,20 +432,11 @@ static const char *first_lack(struct lab *lab, const struct experiment *experime
     return NULL;
 }
 
-/*
- * A chip that is still busy may be playing its stored waveform, which is balanced only as a whole.
- * So it gets a minute to finish before a reset stops it.
- */
-static enum status settle(struct session *session)
+/* After an error the chip may be at work unseen, and ignore a command to power down. */
+static enum status settle(struct session *session, enum status status)
 {
-    enum { LONGEST_STORED_MS = 60000 };
-    if (session->needs_reset) {
-        struct diags *diags = session->diags;
-        session->diags = IGNORED_DIAGS;
-        session_wait(session, LONGEST_STORED_MS, NULL);
-        session->diags = diags;
+    if (status != ST_OK && status != ST_INPUT)
         TRY(driver_wake(session));
-    }
     return session->is_asleep ? ST_OK : session_sleep(session);
 }
 
@@ -447,8 +448,8 @@ static enum status run_experiment(struct lab *lab, const struct experiment *expe
     struct diags own = {0};
     session->diags = &own;
     enum status status = experiment->run(lab);
-    const bool must_end =
-        status == ST_INTERRUPTED || session->bus->methods->fault(session->bus) != BUS_OK;
+    const bool must_end = status == ST_INTERRUPTED || lab->has_lost_busy ||
+                          session->bus->methods->fault(session->bus) != BUS_OK;
     const struct diag *error = diags_first_error(&own);
     if (must_end)
         diags_append(diags, &own);
@@ -462,17 +463,14 @@ static enum status run_experiment(struct lab *lab, const struct experiment *expe
         return first_failure(status, ST_DEVICE);
     if (session->needs_reset)
         lab_take_away(lab, NEED_RAILS, "BUSY did not release in an earlier experiment");
-    return lab->lacks[NEED_CHIP] ? ST_OK : settle(session);
+    return lab->lacks[NEED_CHIP] ? ST_OK : settle(session, status);
 }
 
 static enum status run_all(struct lab *lab, struct selftest *test)
 {
     check_limits(lab);
-    /* Such a chip cannot be started without its rails. */
-    if (lab->session->chip->is_busy_while_off)
-        lab->lacks[NEED_CHIP] = lab->lacks[NEED_RAILS];
     /* BUSY makes no sense if this is a chip of another family, which must be sent nothing. */
-    if (!lab->lacks[NEED_CHIP])
+    if (!lab->session->chip->is_busy_while_off || !lab->lacks[NEED_RAILS])
         TRY(driver_wake(lab->session));
     if (!driver_can_read(lab->session->chip))
         lab_take_away(lab, NEED_READING, "the chip only takes writes");

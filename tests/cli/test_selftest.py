@@ -12,6 +12,7 @@ SSD1608, UC8159 = "waveshare-1in54", "uc8159-5in83"
 # How a unit is made, and all that must then fail.
 FALSEHOODS = [
     (SSD_PANEL, "--fault dead-sda", {"reading"}),
+    (UC8151, "--fault floating-sda", {"reading"}),
     (SSD_PANEL, "--fault deaf-reset", {"waking"}),
     (UC8151, "--fault deaf-reset", {"waking"}),
     (SSD_PANEL, "--fault no-readback", {"store-read"}),
@@ -23,7 +24,7 @@ FALSEHOODS = [
     (SSD_PANEL, "--fault unloaded-vcom", {"loaded-vcom", "own-vcom"}),
     (SSD_PANEL, "--fault crc-of-ram", {"crc"}),
     (UC8151, "--fault other-revision", {"revision"}),
-    (UC8253, "--fault other-revision", {"revision"}),
+    (UC8253, "--fault other-revision", {"revision", "identity"}),
     (SSD_PANEL, "-t 80C", {"sensor"}),
     (SSD1608, "--fault slow-power", {"power-times"}),
     (UC8151, "--fault busy-after-off", {"power-off"}),
@@ -36,8 +37,26 @@ FALSEHOODS = [
     (IL91874, "--fault fast-clock", {"rate"}),
     (SSD1608, "--fault jittery-busy", {"timing"}),
     (SSD1677, "--fault swapped-rates", {"rate-order"}),
+    (SSD1677, "--fault one-rate", {"rate-order"}),
     (UC8151, "--fault ends-with-vcom", {"longest-table"}),
     (UC8253, "--fault plays-zero-pairs", {"skipped-pair"}),
+]
+
+# The datasheets' commands that bring the rails up: bit 6 of an SSD's 22h, and a UC's R04h.
+SSD_RAILS, UC_RAILS = r"(?m)^22: [4-7C-F]", r"(?m)^04: *(#|$)"
+
+# A panel's name, and the panel that is really there: mostly another version of the same glass.
+MISNAMED = [
+    ("waveshare-2in13", "waveshare-2in13-v4", "identity"),  # an IL3895 cannot answer
+    ("waveshare-2in9", "waveshare-2in9-v2", "identity"),  # nor can an SSD1608
+    ("waveshare-2in9-v2", "waveshare-2in9", "reading"),
+    ("waveshare-2in13-v2", "waveshare-2in13-v4", "identity"),  # 160 sources against 176
+    ("gdeh0213b73", "waveshare-2in13-v4", "identity"),
+    ("gdey042t81", "waveshare-1in54-v2", "identity"),  # 400 against 200
+    ("waveshare-7in5-v2", "waveshare-7in5", "revision"),  # a UC8179's R70h ends in 0Ch
+    ("waveshare-7in5", "waveshare-7in5-v2", "revision"),
+    ("waveshare-4in2", "se0420nq04", "revision"),  # a UC8276's second byte is 07h
+    ("gdew0154m09", "gdew0154m10", "revision"),  # a UC8151d's ends in Dh
 ]
 
 
@@ -93,6 +112,78 @@ class Selftest(Case):
             self.selftest("--trace", "t.trace", status=1)
             self.assertNotRegex(self.read("t.trace"), r"(?m)^04:")
 
+    @slow
+    def test_a_misnamed_panel_is_found_before_its_rails_come_on(self):
+        for name, real, experiment in MISNAMED:
+            with self.subTest(f"{real} as {name}"):
+                self.new_unit(real)
+                report = self.selftest("--panel", name, "--trace", "t.trace", status=1)
+                self.assertIn(experiment, named(report, "failed"))
+                is_ssd = PANELS[name].chip.startswith(("ssd", "il38"))
+                self.assertNotRegex(self.read("t.trace"), SSD_RAILS if is_ssd else UC_RAILS)
+                self.assertFalse(self.unit_status()["rails_on"])
+
+    def test_an_il0376f_that_is_named_as_an_ssd_is_not_powered(self):
+        """Its BUSY is low while it is off, which passes for idle, and 04h powers it on."""
+        self.new_unit("waveshare-1in54b")
+        self.selftest("--panel", "waveshare-1in54b-v2", "--trace", "t.trace", status=3)
+        self.assertNotRegex(self.read("t.trace"), r"(?m)^04:")
+
+    def test_an_identity_that_cannot_be_known_is_not_claimed(self):
+        """The IL3897 and SSD1675B both have 160 x 296 pixels; the SSD1619A and SSD1683 400 x 300."""
+        for panel, experiment, words in (
+            ("gdeh0213b73", "identity", "so would an ssd1675a"),
+            ("gdey042t81", "identity", "so would an ssd1619"),
+            (SSD1608, "identity", "nothing shows"),
+            ("waveshare-1in02", "revision", "names no chip"),
+        ):
+            self.new_unit(panel)
+            (entry,) = [e for e in self.selftest()["experiments"] if e["name"] == experiment]
+            self.assertEqual(entry["verdict"], "untried")
+            self.assertIn(words, entry["detail"])
+
+    def test_without_busy_nothing_is_played_and_the_rails_end_off(self):
+        """A later SSD holds BUSY in deep sleep. The others need their rails once to show it."""
+        for panel, rails, times in (
+            (SSD_PANEL, SSD_RAILS, 0),
+            (SSD1608, SSD_RAILS, 1),
+            (UC8151, UC_RAILS, 1),
+        ):
+            with self.subTest(panel):
+                self.new_unit(panel, "--fault", "dead-busy")
+                report = self.selftest("--trace", "t.trace", status=3)
+                self.assertIn("BUSY never asserted", report["ended_by"])
+                self.assertEqual(report["failed"], 0)
+                trace = self.read("t.trace")
+                self.assertEqual(len(re.findall(rails, trace)), times)
+                self.assertIn("reset", re.split(rails, trace)[-1])
+                status = self.unit_status()
+                self.assertEqual([status["rails_on"], status["refreshes"]], [False, 0])
+
+    def test_nothing_holds_without_a_panel(self):
+        for panel, status in ((SSD_PANEL, 3), (SSD1608, 3), (UC8151, 1)):
+            self.new_unit(panel, "--fault", "dead-busy", "--fault", "dead-sda")
+            self.assertEqual(self.selftest(status=status)["held"], 0)
+
+    def test_a_chip_that_hangs_with_its_rails_on_is_reset_at_once(self):
+        self.new_unit(UC8151, "--fault", "busy-stuck")
+        self.selftest("--trace", "t.trace", status=1)
+        self.assertRegex(self.read("t.trace"), r"(?m)^80: 31.*\nwait.*\nreset")
+
+    def test_an_answer_that_could_be_no_answer_settles_nothing(self):
+        """R40h and the VCOM in 2Dh are both 00h after a reset."""
+        self.new_unit(UC8151, "-t", "0C")
+        self.assertIn("sensor", named(self.selftest(), "untried"))
+        self.new_unit(SSD_PANEL, "--fault", "hidden-vcom")
+        self.assertIn("loaded-vcom", named(self.selftest(status=1), "untried"))
+        self.new_unit(UC8151, "--blank")
+        self.assertIn("store-read", named(self.selftest("--blank"), "untried"))
+
+    def test_a_crc_of_ram_serves_if_the_otp_is_loaded_there(self):
+        """The SSD1680's list of features has the CRC cover RAM."""
+        self.new_unit(SSD_PANEL, "--fault", "crc-of-ram", "--fault", "otp-to-ram")
+        self.assertIn("crc", named(self.selftest(), "held"))
+
     def test_a_stored_waveform_that_plays_in_place_of_ours_gets_to_finish(self):
         self.new_unit(UC8151, "--fault", "ignores-tables")
         self.selftest("--trace", "t.trace", status=1)
@@ -113,7 +204,7 @@ class Selftest(Case):
         options = ["--panel", SSD_PANEL, "-d", "spidev", "--pins", "read=none", "-o", "r.json"]
         self.epdwave("selftest", *options, env=self.pi())
         report = json.loads(self.read("r.json"))
-        self.assertIn("ram", named(report, "untried"))
+        self.assertLessEqual({"ram", "identity"}, named(report, "untried"))
         self.assertIn("rate", named(report, "held"))
 
     def test_a_run_that_is_cut_short_still_writes_its_report(self):

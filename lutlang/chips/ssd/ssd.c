@@ -281,7 +281,7 @@ static const struct store_map store_ssd1619 = {
 #define SSD1680_STORE SSD_STORE(EVIDENCE_DRIVERS, "through the undocumented 0x33: tables, but no rails")
 
 #define SSD_BUS(write_cs_setup_ns, write_cs_hold_ns)                                               \
-    .family = &family_ssd, .busy_is_high = true,                                                   \
+    .family = &family_ssd, .busy_is_high = true, .is_busy_asleep = true,                           \
     .write_timing = {50, 25, 10, 40, write_cs_setup_ns, write_cs_hold_ns, 100},                    \
     .read_timing = {400, 180, 10, 40, 100, 50, 250}
 

@@ -97,6 +97,7 @@ enum {
     SSD_RAM_INVERTED = 0x8,
     /* 0x46 and 0x47 draw a checker. Its height and width each double with their codes. */
     SSD_SMALLEST_FILL_STEP = 8,
+    SSD_FILL_STARTS_SET = 0x80,
     SSD_FILL_HEIGHT_SHIFT = 4,
 };
 

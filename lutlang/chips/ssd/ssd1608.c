@@ -2,7 +2,7 @@
  * The SSD1608 and the chips of its generation. They share opcodes with the later SSD parts, but
  * have one RAM command, another update sequence, no VCOM row and no temperature sensor.
  *
- * Over SPI they only take writes, so the commands that read are left out here. Their datasheets
+ * Over SPI they only take writes, so most commands that read are left out here. Their datasheets
  * print burn sequences, but nothing could check the OTP before or after one, so none is offered.
  */
 #include "lutlang/chips/ssd/ssd.h"
@@ -26,6 +26,8 @@ static const struct command commands[] = {
     {"VCOM sense duration", SSD_SENSE_DURATION, 1, 1, 0},
     {"burn VCOM", SSD_BURN_VCOM, 0, 0, COMMAND_BURNS},
     {"VCOM", SSD_VCOM, 1, 1, 0},
+    /* `selftest` sends this to find a later chip, which answers. The IL3895 does not list it. */
+    {"read OTP registers, on a parallel bus", SSD_READ_OPTIONS, 0, 0, COMMAND_READS},
     {"burn waveforms", SSD_BURN_WAVEFORMS, 0, 0, COMMAND_BURNS},
     {"waveform table", SSD_TABLE, 1, 0, COMMAND_TABLE},
     {"burn options", SSD_BURN_OPTIONS, 0, 0, COMMAND_BURNS},

@@ -460,13 +460,13 @@ static const struct chip uc8176 = {
     .vsh2_may_equal_vsh = true, .rate = &rates_uc8179,                                             \
     UC_BUS(40), UC_FAMILY, .own_commands = uc8179_commands,                                        \
     .data_interval = {0x21, 0x20, 0x80, 0x80, 0, 0x07, true, 0x08}, .stores_vcom = true,           \
-    .power_on_ms = 55, .power_off_ms = 19,                                                         \
+    .power_on_ms = 55, .power_off_ms = 19, .revision = {6, 0xFF, 0x0C},                            \
     .support = {                                                                                   \
         [OPERATION_TABLES] = {EVIDENCE_DATASHEET, "ten groups in three-colour mode"},              \
         [OPERATION_RAILS] = {EVIDENCE_DATASHEET, ""},                                              \
         [OPERATION_RATE] = {EVIDENCE_DATASHEET, ""},                                               \
         [OPERATION_UPLOAD] = {EVIDENCE_DRIVERS, ""},                                               \
-        [OPERATION_PROBE] = {EVIDENCE_DATASHEET, "only the first byte of the revision is read"},   \
+        [OPERATION_PROBE] = {EVIDENCE_DATASHEET, ""},                                              \
         [OPERATION_BUSY_TIMES] = UNTIMED,                                                          \
         UC_BANKS, UC_DUMP, UC_SENSE,                                                               \
     }

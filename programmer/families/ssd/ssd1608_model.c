@@ -175,13 +175,13 @@ static void on_data(struct controller *c, uint8_t opcode, size_t index, uint8_t 
     }
 }
 
-/* No command reads. */
+/* SPI cannot read, and the line that nothing drives pulls high. */
 static uint8_t on_read(struct controller *c, uint8_t opcode, size_t index)
 {
     (void)c;
     (void)opcode;
     (void)index;
-    return 0x00;
+    return 0xFF;
 }
 
 /* There is no image. */

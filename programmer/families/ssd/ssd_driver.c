@@ -348,6 +348,11 @@ static enum status test_ram_corner(struct session *session, bool *is_there)
     return ST_OK;
 }
 
+bool ssd_keeps_sixteenths(const struct chip *chip)
+{
+    return chip_command(chip, SSD_TEMPERATURE)->max_length > 1;
+}
+
 /*
  * All of these chips give the same ID, but their RAMs differ in size. The SSD1619 and SSD1683 have
  * one size, and of those the SSD1683 keeps only whole degrees.
@@ -368,6 +373,8 @@ static enum status identify(struct session *session)
                                                      session->chip->sources, session->chip->gates)
                                             .text);
 
+    if (!ssd_keeps_sixteenths(session->chip))
+        return ST_OK;
     TRY(ssd_write_temperature(session, SIXTEENTHS));
     TRY(session_read(session, SSD_READ_TEMPERATURE, degrees, sizeof degrees));
     if ((degrees[0] << 4 | degrees[1] >> 4) != SIXTEENTHS)

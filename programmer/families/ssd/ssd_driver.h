@@ -10,6 +10,13 @@ enum status ssd_soft_reset(struct session *session);
 enum status ssd_set_counters(struct session *session, unsigned x, unsigned y);
 enum status ssd_write_temperature(struct session *session, int32_t sixteenths);
 
+/* Whether 1Ah takes a second byte. */
+bool ssd_keeps_sixteenths(const struct chip *chip);
+
+/* Both RAMs, with one bit. */
+enum status ssd_fill_rams(struct session *session, bool bit);
+enum status ssd_compute_crc(struct session *session, uint16_t *crc);
+
 /* Members of `struct driver`. */
 enum status ssd_power_down(struct session *session);
 bool ssd_is_sleep(uint8_t command, uint8_t first_byte);

@@ -249,6 +249,11 @@ static void on_command(struct controller *c, uint8_t opcode)
     case SSD_SENSE_VCOM:
         sense_vcom(c);
         break;
+    case SSD_LOAD_OTP:
+        if (unit_has_fault(c->unit, FAULT_OTP_TO_RAM) && c->unit->settings.map)
+            memcpy(c->unit->ram[SSD_BW_PLANE], c->unit->store,
+                   MIN(c->unit->settings.map->bytes, c->unit->ram_bytes));
+        break;
     case SSD_COMPUTE_CRC:
         compute_crc(c);
         break;
@@ -289,6 +294,8 @@ static uint8_t read_options(struct controller *c, size_t index)
     if (index == length)
         unit_violation(c->unit, VIOLATION_COMMAND, "%s was read past its %zu bytes",
                        command_label(c->chip, SSD_READ_OPTIONS).text, length);
+    if (index == 1 && unit_has_fault(c->unit, FAULT_HIDDEN_VCOM))
+        return 0x00;
     return index == 1 ? register_byte(c, SSD_VCOM, 0)
                       : register_byte(c, SSD_OPTIONS, index - (index > 0));
 }

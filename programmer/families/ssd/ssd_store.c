@@ -160,26 +160,37 @@ static unsigned fill_step_code(unsigned pixels)
     return code;
 }
 
+enum status ssd_fill_rams(struct session *session, bool bit)
+{
+    const uint8_t one_step =
+        (uint8_t)(fill_step_code(session->chip->gates) << SSD_FILL_HEIGHT_SHIFT |
+                  fill_step_code(session->chip->sources));
+    for (uint8_t fill = SSD_FILL_RED; fill <= (uint8_t)SSD_FILL_BW; fill++) {
+        TRY(SESSION_SEND(session, fill, bit ? one_step | SSD_FILL_STARTS_SET : one_step));
+        TRY(session_wait(session, SHORT_WAIT_MS, NULL));
+    }
+    return ST_OK;
+}
+
+enum status ssd_compute_crc(struct session *session, uint16_t *crc)
+{
+    uint8_t bytes[2];
+    TRY(session_run(session, SSD_COMPUTE_CRC));
+    TRY(session_read(session, SSD_READ_CRC, bytes, sizeof bytes));
+    *crc = (uint16_t)(bytes[0] << 8 | bytes[1]);
+    return ST_OK;
+}
+
 /*
  * What the CRC covers is unpublished. In case it is RAM, both RAMs are cleared and the OTP is
  * loaded first, so that the value can depend on nothing but the OTP.
  */
 static enum status read_crc(struct session *session, uint16_t *crc)
 {
-    const uint8_t all_zeros =
-        (uint8_t)(fill_step_code(session->chip->gates) << SSD_FILL_HEIGHT_SHIFT |
-                  fill_step_code(session->chip->sources));
-    uint8_t bytes[2];
     TRY(ssd_run_sequence(session, SSD_CLOCK_ON));
-    for (uint8_t fill = SSD_FILL_RED; fill <= (uint8_t)SSD_FILL_BW; fill++) {
-        TRY(SESSION_SEND(session, fill, all_zeros));
-        TRY(session_wait(session, SHORT_WAIT_MS, NULL));
-    }
+    TRY(ssd_fill_rams(session, false));
     TRY(session_run(session, SSD_LOAD_OTP));
-    TRY(session_run(session, SSD_COMPUTE_CRC));
-    TRY(session_read(session, SSD_READ_CRC, bytes, sizeof bytes));
-    *crc = (uint16_t)(bytes[0] << 8 | bytes[1]);
-    return ST_OK;
+    return ssd_compute_crc(session, crc);
 }
 
 static struct stored_vcom vcom_at(const struct chip *chip, const struct store_state *state,

@@ -146,7 +146,7 @@ enum status uc_test_supply(struct session *session, bool *is_low)
 
 enum status uc_probe(struct session *session, struct probe_report *report)
 {
-    uint8_t revision[2];
+    uint8_t revision[UINT8_MAX + 1];
     const size_t revision_bytes = session->chip->revision.offset + 1U;
     TRY(uc_test_supply(session, &report->supply_is_low));
     TRY(session_read(session, UC_READ_REVISION, revision, revision_bytes));
@@ -422,6 +422,10 @@ static enum status identify_by_rate(struct session *session)
     if (status == ST_OK)
         status = time_resting_table(session, build.items, &ms);
     const double expected_ms = status == ST_OK ? refresh_predicted_ms(build.items) : 0;
+    if (status == ST_OK && ms == 0)
+        status =
+            FAIL(session->diags, ST_DEVICE,
+                 "BUSY never asserted, so the controller cannot be identified; check its wire");
     if (status == ST_OK && (ms > expected_ms * tolerance || ms < expected_ms / tolerance))
         status = driver_report_other_chip(
             session, label_printf("a table that takes %.0fms there took %.0fms, as on a %s",

@@ -2,34 +2,58 @@
 #include "lutlang/chips/uc/uc.h"
 #include "programmer/families/experiment.h"
 
-#include <math.h>
+/* The longest answer to R70h, which is the UC8179's. */
+enum { REVISION_BYTES = 7 };
 
-/* The driver refuses a later revision, and only warns of any other that it does not expect. */
+static bool has_code(const struct chip *chip, const uint8_t answer[REVISION_BYTES])
+{
+    const struct signature code = chip->revision;
+    return code.mask && (answer[code.offset] & code.mask) == code.value;
+}
+
+/* A chip with a code must give it, and one without must not give another's. */
 static enum status try_revision(struct lab *lab)
 {
-    struct session *session = lab->session;
-    const struct chip *later = session->chip->later_revision;
-    const struct signature signature = (later ? later : session->chip)->revision;
-    uint8_t answer[UINT8_MAX + 1];
+    const struct chip *chip = lab->session->chip, *later = chip->later_revision;
+    uint8_t answer[REVISION_BYTES];
     if (lab->lacks[NEED_READING] && later)
         lab_take_away(lab, NEED_RAILS, "the revision, which decides the rails, cannot be read");
     if (lab->lacks[NEED_READING])
-        return lab_cannot_tell(lab, "%s", lab->lacks[NEED_READING]);
-    TRY(driver_wake(session));
-    TRY(session_read(session, UC_READ_REVISION, answer, signature.offset + 1U));
-    report_bytes(&lab->outcome->readings, "answer", answer, signature.offset + 1U);
-    const bool matches = (answer[signature.offset] & signature.mask) == signature.value;
-    const bool has_held = later ? !matches : matches;
+        return lab_cannot_tell(lab, "%s, so nothing shows which chip this is",
+                               lab->lacks[NEED_READING]);
+    TRY(driver_wake(lab->session));
+    TRY(session_read(lab->session, UC_READ_REVISION, answer, sizeof answer));
+    report_bytes(&lab->outcome->readings, "answer", answer, sizeof answer);
+    const struct label text = hex_label(answer, sizeof answer);
+
+    const struct chip *named = has_code(chip, answer) ? chip : chip_next(NULL);
+    while (named && !has_code(named, answer))
+        named = chip_next(named);
+    if (!named && !chip->revision.mask && !later)
+        return lab_cannot_tell(lab,
+                               "R70h gives %s, which names no chip; the %s has no code to give",
+                               text.text, chip->name);
+    const bool has_held = named ? named == chip : !chip->revision.mask;
     if (!has_held)
-        lab_take_away(lab, NEED_RAILS, "the chip may be another, with other rails");
-    return lab_judge(lab, has_held, "R70h gives %s, which is %sthe code of a %s",
-                     hex_label(answer, signature.offset + 1U).text, matches ? "" : "not ",
-                     (later ? later : session->chip)->name);
+        lab_doubt_chip(lab);
+    return lab_judge(lab, has_held, "R70h gives %s, which %s the code of a %s", text.text,
+                     named ? "has" : "lacks",
+                     (named   ? named
+                      : later ? later
+                              : chip)
+                         ->name);
 }
 
-static bool has_revision(const struct chip *chip)
+/* The chips that are burnt have a further test. Where R70h or a flash serves, it needs no rails. */
+static bool is_identified_unpowered(const struct chip *chip)
 {
-    return chip->later_revision || chip->revision.mask;
+    return chip->support[OPERATION_STORE_BURN].note &&
+           (chip->revision.mask || chip->store->medium == STORE_FLASH);
+}
+
+static bool is_identified_by_rate(const struct chip *chip)
+{
+    return chip->support[OPERATION_STORE_BURN].note && !is_identified_unpowered(chip);
 }
 
 static enum status time_command(struct lab *lab, uint8_t command, const char *key, double *busy_ms)
@@ -46,9 +70,9 @@ static enum status try_power_off(struct lab *lab)
     TRY(driver_wake(lab->session));
     TRY(driver_send_default_rails(lab->session));
     TRY(time_command(lab, UC_POWER_ON, "on_ms", &on_ms));
-    TRY(time_command(lab, UC_POWER_OFF, "off_ms", &off_ms));
     if (on_ms == 0)
-        return lab_cannot_tell(lab, "BUSY never asserted, even to power on");
+        return lab_lose_busy(lab, "while the rails came on");
+    TRY(time_command(lab, UC_POWER_OFF, "off_ms", &off_ms));
     return lab_judge(lab, true, "%.0fms up and %.0fms down", on_ms, off_ms);
 }
 
@@ -75,12 +99,6 @@ static void shorten_vcom(const struct table_format *format, struct schedule *sch
 static void shorten_sources(const struct table_format *format, struct schedule *schedule)
 {
     shorten(format, schedule, false);
-}
-
-/* Whether a time is nearer to the first of two others. */
-static bool is_nearer(double ms, double first_ms, double second_ms)
-{
-    return fabs(ms - first_ms) < fabs(ms - second_ms);
 }
 
 static enum status time_plain_tables(struct lab *lab, double *brief_ms, double *long_ms)
@@ -139,13 +157,15 @@ static bool has_pair_counters(const struct chip *chip)
 /* clang-format off */
 const struct experiment uc_experiments[] = {
     {"revision", "R70h tells this chip from others that are sold under its name",
-     0, has_revision, try_revision},
+     STAGE_IDENTIFYING, 0, NULL, try_revision},
+    {IDENTITY, STAGE_IDENTIFYING, 0, is_identified_unpowered, lab_try_identity},
+    {IDENTITY, STAGE_POWERING, 0, is_identified_by_rate, lab_try_identity},
     {"power-off", "BUSY releases after the rails have gone off",
-     BIT(NEED_RAILS), frees_busy_when_off, try_power_off},
+     STAGE_POWERING, 0, frees_busy_when_off, try_power_off},
     {"longest-table", "The longest table ends a refresh",
-     BIT(NEED_PLAYING), has_independent_rows, try_longest_table},
+     STAGE_PLAYING, 0, has_independent_rows, try_longest_table},
     {"skipped-pair", "A pair of phases whose counter is 0 is skipped",
-     BIT(NEED_PLAYING), has_pair_counters, try_skipped_pair},
+     STAGE_PLAYING, 0, has_pair_counters, try_skipped_pair},
     {0},
 };
 /* clang-format on */
