@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { MAX_COMPARED_LENGTH = 40, MAX_LISTED_CHOICES = 30 };
+enum { MAX_COMPARED_LENGTH = 40, MAX_LISTED_CHOICES = 32 };
 
 static bool same_letter(char a, char b)
 {

@@ -124,7 +124,8 @@ class Completion(Case):
         listed = (ROOT / "man/epdwave-sim.1").read_text().split(".Sh FAULTS")[1]
         faults = re.findall(r"^\.It Cm (\S+)", listed, re.M)
         tried = (ROOT / "docs/unverified.md").read_text()
-        faults += re.findall(r"\| `([a-z][a-z-]+)` \|$", tried, re.M)
+        last_cells = re.findall(r"\| (`[^|]*`) \|$", tried, re.M)
+        faults += re.findall(r"`([a-z][a-z-]+)`", " ".join(last_cells))
         self.assertEqual(self.complete("sim", "new", "--fault", ""), set(faults))
 
     def test_every_chip_and_alias(self):
