@@ -76,8 +76,13 @@ struct unit {
     enum store store;
 };
 
-/* The first three give the unit of an attempt, of a serial and of a barcode. */
+/*
+ * The first three tables give the unit of an attempt, of a serial and of a barcode. A cache of 1
+ * MiB will do, because rows are mostly taken in order, and it also bounds each of the query's
+ * sorts.
+ */
 static const char TABLES[] =
+    "PRAGMA main.cache_size = -1024; PRAGMA temp.cache_size = -1024;"
     "CREATE TEMP TABLE members (id INTEGER PRIMARY KEY, unit);"
     "CREATE TEMP TABLE serial_units (id INTEGER PRIMARY KEY, unit);"
     "CREATE TEMP TABLE barcode_units (id INTEGER PRIMARY KEY, unit);"

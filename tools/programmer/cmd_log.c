@@ -16,7 +16,7 @@
 enum { BAR_WIDTH = 40, BARCODE_WIDTH = 16, MAX_HELD_BYTES = 256 * 1024 };
 
 /* Each table and sort of a query has its own cache. Past this in all, they use the disk. */
-enum { MAX_CACHE_BYTES = 12 * 1024 * 1024 };
+enum { MAX_CACHE_BYTES = 18 * 1024 * 1024 };
 
 /* "-" for NAN. */
 static struct label value_label(double value, const char *unit)
