@@ -238,13 +238,17 @@ static bool user_insists(const void *session)
 static enum status poll_until_idle(struct session *session, uint32_t timeout_ms, bool *is_busy,
                                    double *busy_ms)
 {
-    const struct busy_wait wait = {timeout_ms * NS_PER_MS, session->awaits_burn ? BURN_START_NS : 0,
+    const int64_t timeout_ns = timeout_ms * NS_PER_MS;
+    /* With a BUSY wire that may be dead, only the time limit says that a burn is over. */
+    const int64_t burn_start_ns = session->has_seen_busy ? BURN_START_NS : timeout_ns;
+    const struct busy_wait wait = {timeout_ns, session->awaits_burn ? burn_start_ns : 0,
                                    user_insists, session};
     struct busy_outcome outcome;
     record(session, &(struct trace_step){.kind = TRACE_WAIT}, NULL);
     TRY(session->bus->methods->wait_for_busy(session->bus, &wait, &outcome));
     *is_busy = outcome.is_busy;
     session->needs_reset |= outcome.is_busy;
+    session->has_seen_busy |= outcome.was_busy;
     session->awaits_burn = false;
     if (busy_ms)
         *busy_ms = outcome.was_busy ? round((double)outcome.waited_ns / 1e5) / 10 : 0;

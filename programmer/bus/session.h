@@ -43,7 +43,8 @@ struct session {
     int last_command; /* -1 before the first, and after a reset */
     bool is_touched;  /* something has been sent */
     bool is_asleep;
-    bool needs_reset; /* the chip is busy, or in an unknown state, and will not take commands */
+    bool needs_reset;   /* the chip is busy, or in an unknown state, and will not take commands */
+    bool has_seen_busy; /* so its wire is connected */
     bool is_closing;
     bool has_tested_supply;
     bool is_identified;

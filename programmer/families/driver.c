@@ -141,6 +141,8 @@ enum status driver_await_sensing(struct session *session, uint32_t seconds)
     TRY(session_wait(session, 2000 * seconds + SHORT_WAIT_MS, &busy_ms));
     if (busy_ms >= 1000.0 * seconds / 2)
         return ST_OK;
+    /* If it is the BUSY wire that failed, the chip is still sensing and takes no command. */
+    session->needs_reset |= !session->has_seen_busy;
     return FAIL(
         session->diags, ST_DEVICE,
         "sensing should hold BUSY for %us, but held it for %.0fms, so its result means nothing",

@@ -172,6 +172,11 @@ enum status job_burn(struct session *session, struct burn_job *job)
         return FAIL(session->diags, ST_REFUSED,
                     "the chip reports a low supply, which could spoil a burn");
     TRY(check_acceptance(session, job));
+    if (job->plan.sequence.count > 0 && !session->has_seen_busy)
+        diag_add(
+            session->diags, SEVERITY_WARNING, NOWHERE,
+            "BUSY never asserted, so the end of a burn cannot be seen and VPP stays on for the "
+            "whole time limit; check its wire before burning");
     if (job->is_dry_run)
         return ST_OK;
 

@@ -349,6 +349,12 @@ static enum status await_refresh(struct session *session, const struct upload_re
     const double spare_ms = request->origin == FROM_STORE ? STORED_REFRESH_WAIT_MS : SHORT_WAIT_MS;
     TRY(session_wait(session, (uint32_t)fmin(2 * expected_ms + spare_ms, MAX_REFRESH_WAIT_MS),
                      &times->measured_ms));
+    if (!session->has_seen_busy) {
+        /* The chip may be refreshing unseen. It gets the time to end balanced, and then a reset,
+         * since it would ignore a command while it is busy. */
+        session->needs_reset = true;
+        TRY(session_rest(session, llround(fmin(2 * expected_ms, MAX_REFRESH_WAIT_MS)) * NS_PER_MS));
+    }
     return judge_times(session, request->origin, *times);
 }
 

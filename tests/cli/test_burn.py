@@ -1,6 +1,7 @@
 """Reading and burning OTP, flash and VCOM, on emulated units."""
 import json
 import os
+import re
 import signal
 import time
 import zlib
@@ -29,6 +30,24 @@ class Burning(Case):
 
 
 class Otp(Burning):
+    def test_without_a_busy_wire_vpp_outlasts_the_burn(self):
+        burn = [
+            "vcom",
+            "burn",
+            "--vcom",
+            "-1.2V",
+            "--no-sense",
+            *DEVICE,
+            *CONSENT,
+            "--vcd",
+            "b.vcd",
+        ]
+        for faults, least_s, most_s in ([], 0, 10), (["--fault", "dead-busy"], 60, 70):
+            self.new_unit(SSD_PANEL, "--blank", *faults)
+            self.assertEqual("BUSY never asserted" in self.epdwave(*burn).stderr, bool(faults))
+            last_ns = int(re.findall(r"(?m)^#(\d+)", self.read("b.vcd"))[-1])
+            self.assertTrue(least_s < last_ns / 1e9 < most_s, last_ns)
+
     @slow
     def test_build_burn_verify_and_refresh_from_the_store(self):
         for panel in BURNABLE:

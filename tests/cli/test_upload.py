@@ -190,6 +190,15 @@ class Faults(Case):
         done = self.epdwave("upload", shipped("gdew0154t8"), "-d", device, "-t", "25C", status=3)
         self.assertIn("BUSY never asserted", done.stderr)
 
+    def test_without_a_busy_wire_a_refresh_gets_its_time_and_then_a_reset(self):
+        """A busy chip takes no command, so only a reset is sure to turn its rails off."""
+        for panel in SSD_PANEL, "gdew0154t8":
+            device = ["-d", self.new_unit(panel, "--fault", "dead-busy"), "--trace", "t"]
+            done = self.epdwave("upload", shipped(panel), "--pattern", "black", *device, status=3)
+            self.assertIn("powered down by a reset", done.stderr)
+            self.assertEqual(self.glass().getcolors()[0][1], (0, 0, 0))
+            self.assertIn("by a reset", self.epdwave("vcom", "sense", *device, status=3).stderr)
+
     def test_too_fast_a_clock_is_warned_of_and_seen(self):
         device = self.new_unit(SSD_PANEL)
         done = self.epdwave("upload", shipped(SSD_PANEL), "-d", device, "--write-clock", "15MHz")
