@@ -174,6 +174,20 @@ static enum status work_on(struct worker *worker, struct device *device, struct 
     return first_failure(status, closing);
 }
 
+/* Fixtures work side by side, so with several of them a message must say whose it is. */
+static void name_fixture(const struct fixture *fixture, struct diags *diags)
+{
+    struct diags named = {0};
+    for (size_t i = 0; i < diags->count; i++) {
+        const size_t first = named.count;
+        diag_add(&named, diags->items[i].severity, NOWHERE, "%s: %s", fixture->device,
+                 diags->items[i].message);
+        diags_name_check(&named, first, diags->items[i].check);
+    }
+    diags_free(diags);
+    *diags = named;
+}
+
 static void work(struct worker *worker)
 {
     struct fixture *fixture = worker->fixture;
@@ -181,13 +195,15 @@ static void work(struct worker *worker)
     struct diags diags = {0};
     fixture->status = work_on(worker, &device, &diags);
     if (fixture->trace && (fflush(fixture->trace) != 0 || ferror(fixture->trace)))
-        diag_add(&diags, SEVERITY_WARNING, NOWHERE, "part of the trace of %s was lost: %s",
-                 fixture->device, strerror(errno));
+        diag_add(&diags, SEVERITY_WARNING, NOWHERE, "part of the trace was lost: %s",
+                 strerror(errno));
     bool has_warning = false;
     for (size_t i = 0; i < diags.count; i++)
         has_warning |= diags.items[i].severity != SEVERITY_NOTE;
     if (fixture->status != ST_OK)
         record_failure(&fixture->record, fixture->status, &diags);
+    if (worker->gang->count > 1)
+        name_fixture(fixture, &diags);
     if (has_warning)
         worker->gang->on_messages(&diags);
     diags_free(&diags);

@@ -202,6 +202,12 @@ class Factory(Line):
             self.factory("recipe.json", "-d", "sim", "--serials", "7..9", status=4)[0]["reason"],
         )
 
+    def test_a_gang_says_on_which_fixture_the_rails_may_be_on(self):
+        device = self.new_unit(SSD_PANEL, "--blank", "--fault", "unplugged")
+        command = ["factory", self.recipe(), "--log", "log.db", "--yes", "--accept-unverified"]
+        done = self.epdwave(*command, "-d", "sim", "-d", device, status=3)
+        self.assertRegex(done.stderr, f"error: {device}: .*rails may still be on")
+
     def test_all_attached_adapters(self):
         for name in "ab":
             self.new_unit("htew027w3", "--blank", "--serial", name, name=f"{name}.sim")
