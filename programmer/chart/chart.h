@@ -75,6 +75,7 @@ struct chart {
     bool has_temperature;
     int32_t temperature_mc; /* room temperature if it is unknown */
     size_t undone_patches;  /* the first so many have had their net impulse cancelled */
+    bool is_undone;         /* all have, and the glass has then been cleared */
 
     int left, top, cell_pixels, columns, rows;
     struct chart_cell cells[MAX_CHART_CELLS]; /* row by row */
@@ -94,11 +95,6 @@ struct chart_request {
 /* The chart points into `arena`, the panel and the request's steps. */
 enum status chart_plan(const struct chart_request *request, struct arena *arena, struct chart *out,
                        struct diags *diags);
-
-static inline bool chart_is_undone(const struct chart *chart)
-{
-    return chart->undone_patches == chart->patch_count;
-}
 
 static inline int chart_cell_count(const struct chart *chart)
 {

@@ -48,7 +48,7 @@ void chart_write(const struct chart *chart, struct buffer *out)
     struct json_writer json;
     cJSON *root = json_begin(&json, CHART_FORMAT_VERSION);
     json_put_string(&json, root, "panel", chart->panel_name);
-    if (chart_is_undone(chart))
+    if (chart->is_undone)
         json_put_bool(&json, root, "undone", true);
     else if (chart->undone_patches > 0)
         json_put_number(&json, root, "undone", (double)chart->undone_patches);
@@ -212,13 +212,16 @@ static void read_cells(struct json_reader *json, struct chart *chart)
     check_copies(json, rows, chart);
 }
 
-/* True for all of the patches, or the count that a stopped run reached. */
-static size_t read_undone(struct json_reader *json, size_t patch_count)
+/* True after a whole run, or the count of patches that a stopped one reached. */
+static void read_undone(struct json_reader *json, struct chart *chart)
 {
     const cJSON *undone = json_optional(json->root, "undone");
-    if (cJSON_IsNumber(undone))
-        return (size_t)json_integer(json, undone, 0, (int64_t)patch_count);
-    return undone && json_bool(json, undone) ? patch_count : 0;
+    if (cJSON_IsNumber(undone)) {
+        chart->undone_patches = (size_t)json_integer(json, undone, 0, (int64_t)chart->patch_count);
+    } else if (undone && json_bool(json, undone)) {
+        chart->undone_patches = chart->patch_count;
+        chart->is_undone = true;
+    }
 }
 
 enum status chart_parse(const struct source *source, struct arena *arena, struct chart *out,
@@ -261,7 +264,7 @@ enum status chart_parse(const struct source *source, struct arena *arena, struct
         read_patch(&json, item, arena, out);
     if (patches)
         read_cells(&json, out);
-    out->undone_patches = read_undone(&json, out->patch_count);
+    read_undone(&json, out);
     return json_finish(&json);
 }
 

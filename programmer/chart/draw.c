@@ -143,6 +143,7 @@ static enum status refresh(struct painter *painter, const struct upload_request 
     if (session_should_stop(painter->session) && !painter->outlasts_stop)
         return ST_INTERRUPTED;
     TRY(job_upload(painter->session, request, &report));
+    painter->has_played = true;
     painter->has_sensed = report.temperature_origin == TEMPERATURE_SENSED;
     painter->sensed_mc = report.temperature_mc;
     if (refresh_times_disagree(report.times))
@@ -178,6 +179,7 @@ static enum status run_pass(struct painter *painter, const struct chart *chart,
                                                              (pass->scheme == &clearing_rows)};
     struct build build = {0};
     struct diags found = {0};
+    painter->has_played = false;
     enum status status = build_pass(painter, chart, pass, &build, &found);
     if (status == ST_OK)
         status = checks_run(&build, &settings, &found);
@@ -255,12 +257,12 @@ static bool only_rests(const struct patch *drive)
 
 /*
  * Gives each patch from `*done` on its drive, with as many in a pass as the chip has rows and
- * groups for. `*done` follows the passes that have been played.
+ * groups for. `*done` follows the passes that have been played, even one that then failed.
  */
 static enum status drive_patches(struct painter *painter, const struct chart *chart,
                                  const struct patch *drives, size_t *done)
 {
-    for (size_t next = *done; next < chart->patch_count; *done = next) {
+    for (size_t next = *done; next < chart->patch_count;) {
         struct pass pass = {.scheme = rows_for(painter->panel)};
         uint8_t row = 1;
         for (; next < chart->patch_count && row < pass.scheme->count; next++) {
@@ -274,8 +276,10 @@ static enum status drive_patches(struct painter *painter, const struct chart *ch
             pass = fuller;
             row++;
         }
-        if (row > 1)
-            TRY(run_pass(painter, chart, &pass));
+        const enum status status = row > 1 ? run_pass(painter, chart, &pass) : ST_OK;
+        if (status == ST_OK || painter->has_played)
+            *done = next;
+        TRY(status);
     }
     return ST_OK;
 }
@@ -314,7 +318,7 @@ void painter_advise_interval(const struct painter *painter)
 
 void painter_warn_of_stop(const struct painter *painter, const struct chart *chart)
 {
-    if (painter->passes > 0 && !chart_is_undone(chart))
+    if (painter->passes > 0 && chart->undone_patches < chart->patch_count)
         diag_add(painter->diags, SEVERITY_WARNING, NOWHERE,
                  "the run stopped after %u of its passes, so some patches may keep a net impulse "
                  "of up to %gVs",
@@ -371,5 +375,7 @@ enum status chart_undo(struct painter *painter, struct chart *chart)
     TRY(undo_passes(&rehearsal, chart, &(size_t){chart->undone_patches}));
     /* A pass that was played must be counted, so a first request to stop waits for its end. */
     painter->session->defers_stop = true;
-    return undo_passes(painter, chart, &chart->undone_patches);
+    TRY(undo_passes(painter, chart, &chart->undone_patches));
+    chart->is_undone = true;
+    return ST_OK;
 }

@@ -19,6 +19,7 @@ struct painter {
     struct diags *diags;
 
     unsigned passes; /* so far */
+    bool has_played; /* the latest pass reached its end on the glass, even if it then failed */
     bool has_sensed;
     int32_t sensed_mc;
 };

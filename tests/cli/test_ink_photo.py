@@ -155,6 +155,33 @@ class Drawing(ChartCase):
         traces = "".join(self.read(f"{name}.trace") for name in ("draw", "first", "rest"))
         self.assertEqual(set(ssd1680_impulses(traces).values()), {0})
 
+    def unit_at_half_rate(self):
+        panel = json.loads((ROOT / "waveforms" / "panels" / f"{SSD_PANEL}.json").read_text())
+        panel.update(rate_hz=25, measured_rates=[{"code": 2, "hz": 25}])
+        self.epdwave("sim", "new", "slow.sim", "--panel", self.write("p.json", json.dumps(panel)))
+        return "sim:slow.sim"
+
+    def test_a_pass_that_played_before_it_failed_is_not_played_again(self):
+        chart = ["ink", "chart", "-d", self.new_unit(SSD_PANEL), "--trace"]
+        self.epdwave(*chart, "draw.trace", "-o", "chart.json")
+        slow_unit = self.unit_at_half_rate()
+        undo = ["ink", "chart", "--panel", SSD_PANEL, "-d", slow_unit, "--undo", "chart.json"]
+        self.assertIn("predicted time", self.epdwave(*undo, "--trace", "1.trace", status=3).stderr)
+        self.epdwave(*chart, "rest.trace", "--undo", "chart.json")
+        traces = "".join(self.read(f"{name}.trace") for name in ("draw", "1", "rest"))
+        self.assertEqual(set(ssd1680_impulses(traces).values()), {0})
+
+    def test_an_undo_that_failed_before_the_clearing_pass_then_only_clears(self):
+        self.draw()
+        drawn = json.loads(self.read("chart.json"))
+        self.write("chart.json", json.dumps({**drawn, "undone": len(drawn["patches"]) - 1}))
+        slow_unit = self.unit_at_half_rate()
+        undo = ["ink", "chart", "--panel", SSD_PANEL, "--undo", "chart.json", "-d"]
+        self.assertIn("same command again", self.epdwave(*undo, slow_unit, status=3).stderr)
+        self.assertEqual(self.report("ink-chart-report", *undo, "sim:unit.sim")["passes"], 1)
+        self.assertEqual(self.glass().getextrema(), ((255, 255),) * 3)
+        self.assertIs(json.loads(self.read("chart.json"))["undone"], True)
+
     def test_it_keeps_within_the_panels_rails(self):
         panel = json.loads((ROOT / "waveforms" / "panels" / f"{SSD_PANEL}.json").read_text())
         panel["rails_v"].update(vsh=12, vsl=-11)

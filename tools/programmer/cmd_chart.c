@@ -38,7 +38,7 @@ static enum status load_for_undoing(struct run *run, struct chart *chart)
 {
     const char *path = run_option(run, OPTION_UNDO);
     TRY(chart_load(path, &run->arena, chart, &run->diags));
-    if (chart_is_undone(chart))
+    if (chart->is_undone)
         return FAIL(&run->diags, ST_INPUT,
                     "%s has been undone already, and doing that twice would unbalance the glass; "
                     "if the glass still shows this chart, remove \"undone\" from the file",
@@ -58,9 +58,10 @@ static void mark_undone(struct run *run, const struct chart *chart)
         diag_add(&run->diags, SEVERITY_WARNING, NOWHERE,
                  "the chart's file could not be marked as undone; do not undo it again, which "
                  "would unbalance the glass");
-    else if (!chart_is_undone(chart))
+    else if (!chart->is_undone)
         diag_add(&run->diags, SEVERITY_NOTE, NOWHERE,
-                 "%zu of the %zu patches are undone; run the same command again to undo the rest",
+                 "%zu of the %zu patches are undone; run the same command again to undo the rest "
+                 "and clear the glass",
                  chart->undone_patches, chart->patch_count);
     buffer_free(&file);
 }
@@ -133,7 +134,7 @@ static enum status run_chart(struct run *run)
     const enum status drawn = device_run(run, d.request.panel, drawing_job, &d);
     if (drawn != ST_OK)
         painter_warn_of_stop(&d.painter, &d.chart);
-    if (d.chart.undone_patches > undone_before)
+    if (d.chart.is_undone || d.chart.undone_patches > undone_before)
         mark_undone(run, &d.chart);
     TRY(drawn);
     if (draws && !d.chart.has_temperature)
