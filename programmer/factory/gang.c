@@ -177,15 +177,16 @@ static enum status work_on(struct worker *worker, struct device *device, struct 
 /* Fixtures work side by side, so with several of them a message must say whose it is. */
 static void name_fixture(const struct fixture *fixture, struct diags *diags)
 {
-    struct diags named = {0};
     for (size_t i = 0; i < diags->count; i++) {
-        const size_t first = named.count;
-        diag_add(&named, diags->items[i].severity, NOWHERE, "%s: %s", fixture->device,
-                 diags->items[i].message);
-        diags_name_check(&named, first, diags->items[i].check);
+        struct buffer named = {0};
+        buffer_printf(&named, "%s: %s", fixture->device, diags->items[i].message);
+        if (named.failed) {
+            buffer_free(&named);
+            continue;
+        }
+        free(diags->items[i].message);
+        diags->items[i].message = named.data;
     }
-    diags_free(diags);
-    *diags = named;
 }
 
 static void work(struct worker *worker)

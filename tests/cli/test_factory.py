@@ -208,6 +208,14 @@ class Factory(Line):
         done = self.epdwave(*command, "-d", "sim", "-d", device, status=3)
         self.assertRegex(done.stderr, f"error: {device}: .*rails may still be on")
 
+    def test_a_gangs_message_keeps_its_place_in_the_source(self):
+        self.write("own.lut", shipped(SSD_PANEL).read_text().replace("vsh = 15V", "vsh = 15.01V"))
+        recipe = self.recipe(waveform={"source": "own.lut"})
+        device = self.new_unit(SSD_PANEL, "--blank", "--fault", "fast-clock")
+        gang = ["-d", "sim", "-d", device, "--dry-run"]
+        done = self.epdwave("factory", recipe, "--log", "log.db", *CONSENT, *gang, status=1)
+        self.assertRegex(done.stderr, rf"own.lut:\d+:\d+: note: {device}: ")
+
     def test_all_attached_adapters(self):
         for name in "ab":
             self.new_unit("htew027w3", "--blank", "--serial", name, name=f"{name}.sim")
