@@ -13,9 +13,16 @@ enum { SWITCH_TRIES = 50, SWITCH_WAIT_MS = 100 };
 enum status log_failure(const struct unit_log *log)
 {
     const bool writes = log->use == LOG_TO_WRITE;
-    return FAIL(
-        log->diags, writes && sqlite3_errcode(log->db) != SQLITE_NOTADB ? ST_REFUSED : ST_INPUT,
-        "cannot %s the log %s: %s", writes ? "write" : "read", log->path, sqlite3_errmsg(log->db));
+    const int code = sqlite3_extended_errcode(log->db);
+    if (!writes &&
+        (code == SQLITE_FULL || code == SQLITE_IOERR_WRITE || code == SQLITE_IOERR_GETTEMPPATH))
+        return FAIL(log->diags, ST_INPUT,
+                    "cannot write the temporary files for reading the log %s: %s; set TMPDIR to a "
+                    "folder that has room",
+                    log->path, sqlite3_errmsg(log->db));
+    return FAIL(log->diags, writes && code != SQLITE_NOTADB ? ST_REFUSED : ST_INPUT,
+                "cannot %s the log %s: %s", writes ? "write" : "read", log->path,
+                sqlite3_errmsg(log->db));
 }
 
 enum status log_execute(const struct unit_log *log, const char *sql)

@@ -98,7 +98,7 @@ static void merge(struct tally *into, const struct tally *more)
     into->sensed += more->sensed;
 }
 
-/* Any program may have written the log, and no axis can span every number. */
+/* A limit that is far from any VCOM would flatten the chart. */
 static double plausible_v(double volts)
 {
     return fabs(volts) < 100 ? volts : (double)NAN;
@@ -112,7 +112,7 @@ static struct tally tally_of(const struct record *record, struct yield_flags fla
                           .attempts = 1,
                           .failures = strcmp(record->result, RESULT_FAIL) == 0,
                           .output = flags.is_latest && flags.passed_in_the_end,
-                          .sensed = isnan(plausible_v(record->sensed_v)) ? 0U : 1U,
+                          .sensed = isnan(record->sensed_v) ? 0U : 1U,
                           .sum_v = record->sensed_v,
                           .low_v = record->sensed_v,
                           .high_v = record->sensed_v,

@@ -22,27 +22,53 @@ static void take_as_latest(const struct record *record, struct yield_flags flags
 #define SQL_IS_SINCE "(?5 IS NULL OR " SQL_TIME_FOR("?5") " >= ?5)"
 #define SQL_IS_UNTIL "(?6 IS NULL OR substr(" SQL_TIME_FOR("?6") ", 1, length(?6)) <= ?6)"
 
+/* It follows the list of columns. */
 static const char FILTER_QUERY[] =
-    "SELECT *, strftime('%s', time), CASE WHEN ?10 IS NOT NULL"
+    ", strftime('%s', time), CASE WHEN ?10 IS NOT NULL"
     " THEN strftime('%s', time, 'localtime') END FROM attempts WHERE id >= CAST(?8 AS INTEGER)"
     " AND (?1 IS NULL OR serial IN (?1, ?9) OR barcode IN (?1, ?9))"
     " AND (?2 IS NULL OR result = ?2) AND (?3 IS NULL OR station = ?3)"
     " AND (?4 IS NULL OR panel = ?4) AND " SQL_IS_SINCE " AND " SQL_IS_UNTIL
-    " AND dry_run = (?7 IS NOT NULL) ORDER BY id";
+    " AND (dry_run IS 1) = (?7 IS NOT NULL) ORDER BY id";
+
+/* The columns are named, since an editor may have moved or dropped one. */
+static enum status prepare_rows(const struct unit_log *log, const char *const *texts,
+                                size_t text_count, sqlite3_stmt **out)
+{
+    struct buffer sql = {0};
+    buffer_puts(&sql, "SELECT id");
+    for (const struct record_column *column = record_columns; column->name; column++)
+        buffer_printf(&sql, ", %s", column->name);
+    buffer_puts(&sql, FILTER_QUERY);
+    const enum status status = sql.failed ? FAIL_NO_MEMORY(log->diags)
+                                          : log_prepare(log, sql.data, texts, text_count, out);
+    buffer_free(&sql);
+    return status;
+}
 
 /* Puts a bound in the form of the log's times. One with an offset from UTC is taken to UTC. */
 static enum status read_bound(const struct unit_log *log, const char *bound, struct label *out)
 {
-    return LOG_ASK(log, out,
-                   "SELECT CASE WHEN ?1 GLOB '*:*[+-]*' THEN strftime('%Y-%m-%dT%H:%M:%SZ', ?1)"
-                   " ELSE replace(?1, ' ', 'T') END",
-                   bound);
+    TRY(LOG_ASK(log, out,
+                "SELECT CASE WHEN ?1 GLOB '*:*[+-]*' THEN strftime('%Y-%m-%dT%H:%M:%SZ', ?1)"
+                " ELSE replace(?1, ' ', 'T') END",
+                bound));
+    return bound && !*out->text ? FAIL(log->diags, ST_INPUT, "there is no such time as %s", bound)
+                                : ST_OK;
 }
 
 enum { ID_AT, COLUMNS_AT };
 
+/* Far beyond any panel's VCOM, and any other figure of a record. */
+static const double MAX_SENSED_V = 100, MAX_NUMBER = 1e12;
+
+/*
+ * Any program may have edited the log. Each of these readers returns false for a value that no
+ * station writes.
+ */
+
 /* The row ends with its time in seconds: in UTC, and if that was asked for, on the local clock. */
-static void read_time(sqlite3_stmt *row, struct record *record)
+static bool read_time(sqlite3_stmt *row, struct record *record)
 {
     const int local_at = sqlite3_column_count(row) - 1;
     const bool is_local = sqlite3_column_type(row, local_at) != SQLITE_NULL;
@@ -50,6 +76,8 @@ static void read_time(sqlite3_stmt *row, struct record *record)
     const int64_t utc_s = sqlite3_column_int64(row, local_at - 1);
     const int64_t clock_s = is_local ? sqlite3_column_int64(row, local_at) : utc_s;
     const int minutes = (int)((clock_s - utc_s) / 60);
+    const bool is_usual =
+        !*record->time || (is_known && strlen(record->time) == strlen("2026-12-21T08:00:00Z"));
     struct label time;
     struct tm fields;
     record->clock_s = is_known ? (double)clock_s : (double)NAN;
@@ -58,25 +86,64 @@ static void read_time(sqlite3_stmt *row, struct record *record)
         RECORD_SET(record->time, label_printf("%s%c%02d:%02d", time.text, minutes < 0 ? '-' : '+',
                                               abs(minutes) / 60, abs(minutes) % 60)
                                      .text);
+    return is_usual;
 }
 
-static void read_row(sqlite3_stmt *row, struct record *record)
+/* SQLite would give any text as some number, so what is not a plausible number is left unknown. */
+static bool read_number(sqlite3_stmt *row, int at, const struct record_column *column,
+                        struct record *record)
+{
+    const int type = sqlite3_column_type(row, at);
+    const double value = type == SQLITE_FLOAT || type == SQLITE_INTEGER
+                             ? sqlite3_column_double(row, at)
+                             : (double)NAN;
+    const bool is_plausible =
+        fabs(value) <
+        (column->offset == offsetof(struct record, sensed_v) ? MAX_SENSED_V : MAX_NUMBER);
+    record_set_number(record, column, is_plausible ? value : (double)NAN);
+    return column->kind == COLUMN_FLAG ? value == 0 || value == 1
+                                       : is_plausible || type == SQLITE_NULL;
+}
+
+/* The queries take empty text for a value, so that two empty serials would be one unit. */
+static bool read_text(sqlite3_stmt *row, int at, const struct record_column *column,
+                      struct record *record)
+{
+    const unsigned char *text = sqlite3_column_text(row, at);
+    record_copy_text((char *)record + column->offset, column->size, text ? (const char *)text : "");
+    return !text || *text;
+}
+
+/* Returns the name of a column that holds what no station writes, or NULL. */
+static const char *read_row(sqlite3_stmt *row, struct record *record)
 {
     record->id = sqlite3_column_int64(row, ID_AT);
+    const char *odd = record->id > 0 ? NULL : "id";
     for (int i = 0; record_columns[i].name; i++) {
         const struct record_column *column = &record_columns[i];
-        const int at = COLUMNS_AT + i;
-        if (column->kind == COLUMN_NUMBER || column->kind == COLUMN_FLAG) {
-            const double value = sqlite3_column_type(row, at) == SQLITE_NULL
-                                     ? (double)NAN
-                                     : sqlite3_column_double(row, at);
-            record_set_number(record, column, isfinite(value) ? value : (double)NAN);
-            continue;
-        }
-        const unsigned char *text = sqlite3_column_text(row, at);
-        record_copy_text((char *)record + column->offset, column->size,
-                         text ? (const char *)text : "");
+        const bool is_number = column->kind == COLUMN_NUMBER || column->kind == COLUMN_FLAG;
+        if (!(is_number ? read_number : read_text)(row, COLUMNS_AT + i, column, record))
+            odd = column->name;
     }
+    if (strcmp(record->result, RESULT_PASS) != 0 && strcmp(record->result, RESULT_FAIL) != 0 &&
+        strcmp(record->result, RESULT_INTERRUPTED) != 0)
+        odd = "result";
+    return read_time(row, record) ? odd : "time";
+}
+
+struct odd_rows {
+    size_t count;
+    int64_t first_id;
+    const char *first_column;
+};
+
+static void warn_of_odd_rows(const struct unit_log *log, struct odd_rows odd)
+{
+    if (odd.count > 0)
+        diag_add(log->diags, SEVERITY_WARNING, NOWHERE,
+                 "%s has %s with a value that no station writes, so the figures may be wrong; the "
+                 "first is %s in the attempt with id %" PRId64,
+                 log->path, count_label(odd.count, "attempt").text, odd.first_column, odd.first_id);
 }
 
 static enum status visit_rows(const struct unit_log *log, const struct log_filter *filter,
@@ -85,7 +152,8 @@ static enum status visit_rows(const struct unit_log *log, const struct log_filte
     struct label since, until;
     TRY(read_bound(log, filter->since, &since));
     TRY(read_bound(log, filter->until, &until));
-    const struct label first_id = label_printf("%" PRId64, filter->first_id);
+    const struct label first_id =
+        label_printf("%" PRId64, filter->first_id ? filter->first_id : INT64_MIN);
     struct barcode scanned;
     const bool is_scan =
         filter->serial && !barcode_read(decoder_of_string(filter->serial), &scanned);
@@ -100,19 +168,22 @@ static enum status visit_rows(const struct unit_log *log, const struct log_filte
                                  is_scan ? scanned.text : NULL,
                                  filter->is_local ? "" : NULL};
     struct record record;
+    struct odd_rows odd = {0};
     sqlite3_stmt *rows = NULL;
     int code = SQLITE_DONE;
-    enum status status = log_prepare(log, FILTER_QUERY, texts, COUNT_OF(texts), &rows);
+    enum status status = prepare_rows(log, texts, COUNT_OF(texts), &rows);
     record_clear(&record);
     while (status == ST_OK && (code = sqlite3_step(rows)) == SQLITE_ROW) {
-        read_row(rows, &record);
-        read_time(rows, &record);
+        const char *odd_column = read_row(rows, &record);
+        if (odd_column && odd.count++ == 0)
+            odd = (struct odd_rows){1, record.id, odd_column};
         visit(&record, unit_index_flags(units, &record), context);
         status = units->status;
     }
     if (status == ST_OK && code != SQLITE_DONE)
         status = log_failure(log);
     sqlite3_finalize(rows);
+    warn_of_odd_rows(log, odd);
     return status;
 }
 

@@ -36,8 +36,8 @@ enum store { STORE_UNREAD, STORE_BLANK, STORE_BURNT, STORE_IN_DOUBT };
 #define SQL_REPEATED_BARCODES                                                                      \
     "SELECT barcode FROM attempts AS b WHERE barcode IS NOT NULL GROUP BY barcode"                 \
     " HAVING count(*) > 1 AND (SELECT count(*) FROM (SELECT DISTINCT ifnull(serial, id)"           \
-    "  FROM attempts WHERE barcode = b.barcode AND result = 'pass' AND dry_run = (?1 IS NOT NULL)" \
-    "  AND (burns IS NOT NULL OR dry_run) LIMIT 2)) < 2"
+    "  FROM attempts WHERE barcode = b.barcode AND result = 'pass'"                                \
+    "  AND (dry_run IS 1) = (?1 IS NOT NULL) AND (burns IS NOT NULL OR dry_run) LIMIT 2)) < 2"
 
 /*
  * A unit, a serial and a barcode each go by the ID of the first attempt that has it, and 0 is none.
@@ -49,7 +49,7 @@ static const char REPEATS_QUERY[] =
     " SELECT id, (SELECT min(id) FROM attempts WHERE serial = a.serial),"
     " CASE WHEN barcode IN repeated"
     "  THEN (SELECT min(id) FROM attempts WHERE barcode = a.barcode) END,"
-    " CASE WHEN dry_run != (?1 IS NOT NULL) OR " SQL_IS_STRAY " THEN 1 END, result = 'pass',"
+    " CASE WHEN (dry_run IS 1) != (?1 IS NOT NULL) OR " SQL_IS_STRAY " THEN 1 END, result = 'pass',"
     " CASE WHEN " SQL_IS_UNREAD " THEN 0"
     "  WHEN burns IS NOT NULL OR step = 'plan' OR (serial IS NULL AND step != 'blank-check') THEN 1"
     "  ELSE 2 END,"

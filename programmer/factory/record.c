@@ -92,7 +92,7 @@ void record_put_json(const struct record *record, struct json_writer *json, cJSO
     }
 }
 
-void record_print_json(const struct record *record, struct buffer *out)
+bool record_print_json(const struct record *record, struct buffer *out)
 {
     struct json_writer json = {cJSON_CreateObject(), false};
     record_put_json(record, &json, json.root);
@@ -100,7 +100,9 @@ void record_print_json(const struct record *record, struct buffer *out)
     buffer_puts(out, text ? text : "");
     out->failed |= !text;
     cJSON_free(text);
+    const bool has_samples = cJSON_IsArray(json_optional(json.root, "vcom_samples_v"));
     cJSON_Delete(json.root);
+    return has_samples;
 }
 
 void record_print_csv_header(struct buffer *out)

@@ -61,8 +61,8 @@ void record_copy_text(char *field, size_t size, const char *text);
 /* See schemas/record.json. */
 void record_put_json(const struct record *record, struct json_writer *json, cJSON *object);
 
-/* The same on one line, without a line end. */
-void record_print_json(const struct record *record, struct buffer *out);
+/* The same on one line, without a line end. False if the record's samples are not a JSON list. */
+bool record_print_json(const struct record *record, struct buffer *out);
 
 void record_print_csv_header(struct buffer *out);
 

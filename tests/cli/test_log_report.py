@@ -2,10 +2,12 @@
 import html
 import json
 import re
+import resource
 import sqlite3
+import subprocess
 from contextlib import closing
 
-from support import SSD_PANEL, shipped_recipe
+from support import PROGRAM, SSD_PANEL, shipped_recipe
 from test_factory import Line
 
 UNREAD = dict(result="fail", step="identify", serial=None, burns=None, sensed_v=None, vcom_v=None)
@@ -72,6 +74,64 @@ class LogReport(Line):
         self.assertEqual([self.rows(page)[name][0] for name in ("unknown", "one")], ["1", "3"])
         self.assertIn("No attempt was found", self.page("--station", "none"))
 
+    def edit(self, sql):
+        with closing(sqlite3.connect(self.folder / "log.db")) as log:
+            log.executescript(sql)
+
+    def test_an_edited_row_is_named_and_gives_no_false_figure(self):
+        self.fill({"sensed_v": -1}, {"sensed_v": None}, {"sensed_v": -2})
+        self.assertEqual(self.epdwave("log", "log.db").stderr, "")
+        self.edit("CREATE TABLE saved AS SELECT * FROM attempts")
+        changes = "sensed_v='n/a' sensed_v=1e300 burn_ms='' dry_run=NULL barcode='' result='PASS'"
+        for change in [*changes.split(), "time='today'", "time=2461396", "id=-2"]:
+            with self.subTest(change):
+                self.edit(
+                    "DELETE FROM attempts; INSERT INTO attempts SELECT * FROM saved;"
+                    f"UPDATE attempts SET {change} WHERE id = 2"
+                )
+                done = self.epdwave("log", "log.db", "--json")
+                column = change.split("=")[0]
+                self.assertRegex(done.stderr, f"has 1 attempt .* is {column} in .* id -?2\n")
+                summary = json.loads(done.stdout)["summary"]
+                self.assertEqual([summary["units"], summary["vcom_mean_v"]], [3, -1.5])
+
+    def test_a_retry_without_its_dry_run_flag_still_joins_its_unit(self):
+        self.fill({**UNREAD, "barcode": "B2"}, {"dry_run": None})
+        summary = self.log()["summary"]
+        self.assertEqual([summary[key] for key in ("attempts", "units", "passed")], [2, 1, 1])
+
+    def test_damaged_samples_and_a_missing_column_are_named(self):
+        self.fill({}, {"vcom_samples_v": "[1,"})
+        for options in (["--json"], ["-f", "jsonl"], ["-o", "r.jsonl"]):
+            error = self.epdwave("log", "log.db", *options, status=2).stderr
+            self.assertRegex(error, r"\A.*vcom_samples_v of the attempt with id 2 .*\n\Z")
+        self.assertIn('"[1,"', self.epdwave("log", "log.db", "-f", "csv").stdout)
+        self.edit("ALTER TABLE attempts DROP COLUMN recipe")
+        self.assertIn("column: recipe", self.epdwave("log", "log.db", status=2).stderr)
+
+    def test_no_control_character_reaches_the_terminal(self):
+        self.fill({"station": "a\x1b\x9b\u202eb\u00e9"})
+        for options in ([], ["--serial", "B1"]):
+            self.assertIn("a???b\u00e9", self.epdwave("log", "log.db", *options).stdout)
+
+    def test_a_lack_of_room_for_temporary_files_is_not_blamed_on_the_log(self):
+        self.fill({})
+        self.edit(
+            "WITH RECURSIVE n (i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < 100001)"
+            "INSERT INTO attempts (serial, result, emulated, dry_run)"
+            " SELECT i / 2, 'pass', 0, 0 FROM n"
+        )
+        done = subprocess.run(
+            [PROGRAM, "log", "log.db", "--summary"],
+            cwd=self.folder,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (65536, 65536)),
+            capture_output=True,
+            text=True,
+            timeout=120,
+        )
+        self.assertEqual(done.returncode, 2, done.stderr)
+        self.assertIn("set TMPDIR", done.stderr)
+
     def test_local_time_moves_the_day_and_the_bounds(self):
         self.fill({"time": "2026-12-21T18:29:59Z"}, {"time": "2026-12-21T18:30:00Z"})
         for options, times in [
@@ -86,8 +146,8 @@ class LogReport(Line):
             self.assertEqual([unit["time"] for unit in found["units"]], times)
         self.assertIn("2026-12-22", self.rows(self.page("--local", zone=EAST)))
         self.assertNotIn("2026-12-22", self.page(zone=EAST))
-        for time in ("2026-12-21T08:00:00+05", "2026-12-21T08:00:00+15:00", "2026-12-21T08+05:30"):
-            self.epdwave("log", "log.db", "--since", time, status=2)
+        for time in ("08:00:00+05", "08:00:00+15:00", "08+05:30", "23:59:60+01:00"):
+            self.epdwave("log", "log.db", "--since", f"2026-12-21T{time}", status=2)
 
     def test_the_hour_that_comes_twice_in_autumn_is_two_hours_of_work(self):
         self.fill(*[{"time": f"2026-10-25T{time}:00Z"} for time in ("00:40", "00:50", "01:10")])

@@ -7,6 +7,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -151,19 +152,24 @@ static enum status finish_output(struct report *report, enum status status)
     }
     output_discard(&report->file);
     if (status != ST_OK)
-        buffer_truncate(&report->run->output, 0);
+        buffer_free(&report->run->output);
     return status;
 }
 
 static void print_row(const struct record *record, struct buffer *out)
 {
     const bool passed = strcmp(record->result, RESULT_PASS) == 0;
-    buffer_printf(out, "%-20s  %-10s  %-*s  %-11s  %-6s  %s%s%s%s%s%s\n", record->time,
+    struct buffer row = {0};
+    buffer_printf(&row, "%-20s  %-10s  %-*s  %-11s  %-6s  %s%s%s%s%s%s", record->time,
                   *record->serial ? record->serial : "-", BARCODE_WIDTH,
                   *record->barcode ? record->barcode : "-", record->result,
                   value_label(record->vcom_v, "V").text, record->station,
                   record->emulated ? " (emulated)" : "", passed ? "" : "  ",
                   passed ? "" : record->step, *record->reason ? ": " : "", record->reason);
+    buffer_one_line(out, buffer_text(&row));
+    buffer_byte(out, '\n');
+    out->failed |= row.failed;
+    buffer_free(&row);
 }
 
 static void print_details(struct run *run, const struct record *record)
@@ -192,8 +198,12 @@ static void visit(const struct record *record, struct yield_flags flags, void *c
         return;
     if (report->listing == AS_JSON)
         buffer_puts(out, report->statistics.attempts > 0 ? ",\n" : "\n");
-    if (report->listing == AS_JSON || report->listing == AS_JSON_LINES)
-        record_print_json(record, out);
+    if ((report->listing == AS_JSON || report->listing == AS_JSON_LINES) &&
+        !record_print_json(record, out))
+        report->writing = FAIL(&report->run->diags, ST_INPUT,
+                               "in %s, vcom_samples_v of the attempt with id %" PRId64
+                               " is not a JSON list; CSV can still be exported",
+                               report->log_path, record->id);
     if (report->listing == AS_JSON_LINES)
         buffer_byte(out, '\n');
     else if (report->listing == AS_CSV)
