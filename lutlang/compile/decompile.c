@@ -63,6 +63,10 @@ static struct label remark_on_code(struct target target, enum setting setting, u
 static bool is_given(const struct printing *p, enum setting setting)
 {
     const struct chip *chip = p->target.chip;
+    /* A top bit, which another byte holds, settles the voltage whatever the rail's own byte is. */
+    if (setting < RAIL_COUNT && chip->rails[setting].top_bit.mask &&
+        p->schedule->codes[setting] > chip->rails[setting].field.mask)
+        return true;
     if (p->unknown_settings & BIT(setting))
         return false;
     if (setting == SETTING_RATE &&

@@ -46,6 +46,25 @@ static void any_bytes_come_back_the_same(void **state)
     }
 }
 
+/* A driver may send only the first bytes of a register, and so half of a setting's bits. */
+static void registers_that_are_cut_short_still_decompile(void **state)
+{
+    uint64_t seed = 12;
+    for (const struct chip *chip = chip_next(NULL); chip; chip = chip_next(chip)) {
+        for (uint32_t i = 0; i < 20; i++) {
+            struct table_set set;
+            tables_encode(chip, &(struct schedule){.sets_vcom = true}, &set);
+            for (size_t k = chip->format->table_count; k < set.count; k++) {
+                struct table *table = &set.tables[k];
+                table->length = (uint16_t)(1 + random_below(&seed, table->length));
+                for (size_t at = 0; at < table->length; at++)
+                    table->bytes[at] = (uint8_t)random_below(&seed, 256);
+            }
+            assert_contains(source_for(chip, MODE_BW, &set), "waveform");
+        }
+    }
+}
+
 static struct table_set uc_tables(const char *r20, const char *white, const char *black)
 {
     const char *const rows[] = {r20, white, white, black, black};
@@ -114,6 +133,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_bytes_come_back_the_same),
+        cmocka_unit_test(registers_that_are_cut_short_still_decompile),
         cmocka_unit_test(a_tidy_table_reads_as_a_person_would_write_it),
         cmocka_unit_test(an_edit_to_a_step_changes_just_its_bytes),
         cmocka_unit_test(greys_in_the_other_order_keep_their_hardware_names),
